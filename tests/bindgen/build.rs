@@ -23,7 +23,9 @@ fn main() {
         bindgen::builder().header("c/libraries.h").allowlist_file(".*/(chipmunk|lua5.4)/.*");
     let libraries = libraries.layout_tests(false).generate().unwrap().to_string();
 
-    let [mut foreign, mut constructs, mut classes] = [const { String::new() }; 3];
+    let [mut foreign, mut constructs, mut classes, mut optional, mut required] =
+        [const { String::new() }; 5];
+    let mut objects = Vec::new();
     for compiler in Compiler::CLANG {
         let variant = compiler.variant();
         foreign += &module(variant, &libraries);
@@ -44,13 +46,33 @@ fn main() {
         } else {
             build.flags(compiler.naming_flags()).warnings(false).flag("-Wno-psabi");
         }
-        build.file("c/constructs.c").compile(variant);
+        let built = build.file("c/constructs.c").out_dir(format!("{out}/{variant}"));
+        objects.extend(built.compile_intermediates());
         let bindings = builder.header("c/constructs.h").derive_default(true);
-        constructs += &module(variant, &bindings.generate().unwrap());
+        constructs += &module(variant, &bindings.clone().generate().unwrap());
+
+        let loaded = bindings.dynamic_library_name("Library");
+        optional += &module(variant, &loaded.clone().generate().unwrap());
+        let loaded = loaded.dynamic_link_require_all(true).wrap_unsafe_ops(true);
+        required +=
+            &module(variant, &loaded.allowlist_item("call_.*|.*_digits").generate().unwrap());
     }
-    for (name, text) in [("foreign", foreign), ("constructs", constructs), ("classes", classes)] {
+    let files = [
+        ("foreign", foreign),
+        ("constructs", constructs),
+        ("classes", classes),
+        ("optional", optional),
+        ("required", required),
+    ];
+    for (name, text) in files {
         fs::write(format!("{out}/{name}.rs"), text).unwrap();
     }
+
+    cc::Build::new().objects(&objects).compile("linked");
+    let mut linker = cc::Build::new().get_compiler().to_command();
+    // Microsoft's code reaches its own variables directly, so none may be overridden.
+    linker.args(objects).args(["-shared", "-Wl,-Bsymbolic", "-o", &format!("{out}/loaded.so")]);
+    assert!(linker.status().unwrap().success(), "{linker:?}");
 }
 
 /// Vouches that `Point` is passed as a C struct is.

@@ -4,7 +4,7 @@ use super::methods::has_mangled_name;
 use super::{Expander, numbered, wrapper_lints};
 use crate::attributes::{self, Guarded, cfgs, split};
 use crate::derive::respan;
-use crate::options::{Variant, is_ours, take_twin};
+use crate::options::{Variant, take_twin};
 use crate::signature::{self, Signature};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -12,7 +12,7 @@ use std::collections::HashSet;
 use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::{
-    Attribute, FnArg, ForeignItem, ForeignItemFn, ItemForeignMod, Meta, Pat, ReturnType, Type,
+    Attribute, FnArg, ForeignItem, ForeignItemFn, ItemForeignMod, Meta, Pat, ReturnType,
     WherePredicate, parse_quote,
 };
 
@@ -58,11 +58,7 @@ impl Expander {
                     "a `safe fn` needs an `unsafe extern` block; add `unsafe` to the block",
                 );
             }
-            // Headers are full of these, so only a call is an error. The `for` defers the bound.
-            let runtime = &self.runtime;
-            let refusal: Option<WherePredicate> = self
-                .unknown_type(&function)
-                .map(|ty| parse_quote!(for<'__abi64> #ty: #runtime::__private::Known));
+            let refusal = self.refusal(&function.sig, &function.attrs);
             if has_mangled_name(&function) {
                 self.cpp_functions.insert(function.sig.ident.to_string(), refusal.clone());
             }
@@ -83,22 +79,26 @@ impl Expander {
         quote!(#block #wrappers)
     }
 
-    /// The first parameter or result whose C type bindgen has obscured.
-    fn unknown_type<'a>(&self, function: &'a ForeignItemFn) -> Option<&'a Type> {
-        let parameters = function.sig.inputs.iter().filter_map(|input| match input {
-            FnArg::Typed(typed) => Some((&*typed.ty, &typed.attrs)),
+    /// A bound that no call can meet, if bindgen has obscured the C type of a parameter or the result.
+    pub(super) fn refusal(
+        &self,
+        function: &syn::Signature,
+        attributes: &[Attribute],
+    ) -> Option<WherePredicate> {
+        let parameters = function.inputs.iter().filter_map(|input| match input {
+            FnArg::Typed(typed) => Some((&*typed.ty, &typed.attrs[..])),
             FnArg::Receiver(_) => None,
         });
-        let result = match &function.sig.output {
-            ReturnType::Type(_, ty) => Some((&**ty, &function.attrs)),
+        let result = match &function.output {
+            ReturnType::Type(_, ty) => Some((&**ty, attributes)),
             ReturnType::Default => None,
         };
-        let (stand_ins, name) = (self.stand_ins.as_ref()?, function.sig.ident.to_string());
-        let without_twin =
-            parameters.chain(result).filter(|(_, attributes)| !attributes.iter().any(is_ours));
-        without_twin
-            .map(|(ty, _)| ty)
-            .find(|ty| stand_ins.is_unknown(ty) || stand_ins.is_wide_complex(ty, &name))
+        let (unknown, _) = parameters
+            .chain(result)
+            .find(|(ty, attributes)| self.is_unknown(ty, attributes, &function.ident))?;
+        // Headers are full of these, so only a call is an error. The `for` defers the bound.
+        let runtime = &self.runtime;
+        Some(parse_quote!(for<'__abi64> #unknown: #runtime::__private::Known))
     }
 
     fn import(

@@ -8,8 +8,14 @@ use syn::{
     Expr, FnArg, ForeignItemFn, ImplItem, ItemImpl, Lit, Meta, Pat, WherePredicate, parse_quote,
 };
 
-/// How C++ symbols begin on ELF, Mach-O and COFF, after bindgen's mark for a literal name.
-const MANGLED: [&str; 3] = ["\u{1}_Z", "\u{1}__Z", "\u{1}?"];
+/// How C++ symbols begin on ELF, Mach-O and COFF.
+const MANGLED: [&[u8]; 3] = [b"_Z", b"__Z", b"?"];
+/// What bindgen puts before a name that the linker must take as it is.
+const LITERAL: char = '\u{1}';
+
+pub fn is_mangled(symbol: &[u8]) -> bool {
+    MANGLED.iter().any(|start| symbol.starts_with(start))
+}
 
 pub fn has_mangled_name(function: &ForeignItemFn) -> bool {
     function.attrs.iter().any(|attribute| {
@@ -17,7 +23,10 @@ pub fn has_mangled_name(function: &ForeignItemFn) -> bool {
             && pair.path.is_ident("link_name")
             && let Expr::Lit(syn::ExprLit { lit: Lit::Str(name), .. }) = &pair.value
         {
-            return MANGLED.iter().any(|start| name.value().starts_with(start));
+            return name
+                .value()
+                .strip_prefix(LITERAL)
+                .is_some_and(|name| is_mangled(name.as_bytes()));
         }
         false
     })

@@ -3,6 +3,7 @@
 mod data_model;
 mod definition;
 mod import;
+mod library;
 mod methods;
 mod module;
 mod pointer;
@@ -31,7 +32,7 @@ pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
         errors,
         values: HashSet::new(),
         support: TokenStream::new(),
-        wide_pointers: 0,
+        wide_callers: HashMap::new(),
         stand_ins: None,
         cpp_functions: HashMap::new(),
     };
@@ -63,7 +64,8 @@ struct Expander {
     values: HashSet<String>,
     /// Items that the types rewritten so far refer to.
     support: TokenStream,
-    wide_pointers: usize,
+    /// Those in `support`, by their `cfg`s and signature, so that a type written twice is one type.
+    wide_callers: HashMap<String, Ident>,
     /// Present inside a module.
     stand_ins: Option<stand_ins::StandIns>,
     /// The module's C++ functions so far, each with the bound that refuses its calls, if any.

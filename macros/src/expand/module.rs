@@ -24,6 +24,7 @@ impl Expander {
             return quote!(#module);
         };
         let outer_support = std::mem::take(&mut self.support);
+        let outer_callers = std::mem::take(&mut self.wide_callers);
         self.values.extend(items.iter().flat_map(value_names));
         for item in items.iter_mut() {
             let (before, cfgs) = (self.errors.count(), cfgs(attributes_of(item)));
@@ -31,6 +32,7 @@ impl Expander {
             self.errors.guard_after(before, &cfgs);
         }
         items.push(Item::Verbatim(std::mem::replace(&mut self.support, outer_support)));
+        self.wide_callers = outer_callers;
         quote!(#module)
     }
 
@@ -72,7 +74,10 @@ impl Expander {
             Item::Struct(item) => self.data_type(item.into()),
             Item::Union(item) => self.data_type(item.into()),
             Item::Enum(item) => self.data_type(item.into()),
-            Item::Impl(block) if block.trait_.is_none() => self.methods(block),
+            Item::Impl(block) if block.trait_.is_none() => match &self.stand_ins {
+                Some(stand_ins) if stand_ins.is_library(&block.self_ty) => self.library(block),
+                _ => self.methods(block),
+            },
             Item::Macro(call) if call.mac.path.is_ident("include") => {
                 self.errors.at(&call, "abi64 cannot see into `include!`; have the build script write `#[abi64] mod … { … }` around the text, and include that");
                 quote!(#call)
@@ -81,7 +86,12 @@ impl Expander {
         }
     }
 
-    fn pointers(&mut self, owner: &Ident, attributes: &[Attribute], generic: bool) -> Pointers<'_> {
+    pub(super) fn pointers(
+        &mut self,
+        owner: &Ident,
+        attributes: &[Attribute],
+        generic: bool,
+    ) -> Pointers<'_> {
         let (owner, cfgs) = (owner.clone(), cfgs(attributes));
         Pointers {
             expander: self,
@@ -112,9 +122,9 @@ impl Expander {
         }
     }
 
-    /// Whether `ty`, with no twin among its `attributes`, hides how C passes it.
-    pub(super) fn is_unknown(&self, ty: &Type, attributes: &[Attribute]) -> bool {
-        self.stand_ins.as_ref().is_some_and(|stand_ins| stand_ins.is_unknown(ty))
+    /// Whether `ty`, with no twin among its `attributes`, hides how `function` passes it.
+    pub(super) fn is_unknown(&self, ty: &Type, attributes: &[Attribute], function: &Ident) -> bool {
+        self.stand_ins.as_ref().is_some_and(|stand_ins| stand_ins.is_unknown(ty, function))
             && !attributes.iter().any(is_ours)
     }
 

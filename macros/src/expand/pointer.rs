@@ -7,7 +7,7 @@ use crate::signature::{self, Signature, Value};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, ItemType, ReturnType, Type, TypeBareFn};
+use syn::{Attribute, Field, ItemType, ReturnType, Type, TypeBareFn};
 
 /// The runtime has `call` for this many parameters. Wider pointers get theirs from the macro.
 const BUILT_IN_ARITY: usize = 16;
@@ -15,7 +15,7 @@ const BUILT_IN_ARITY: usize = 16;
 /// Replaces the function pointers in one item.
 pub struct Pointers<'a> {
     pub expander: &'a mut Expander,
-    /// The item's name and `cfg`s.
+    /// The name of the item or field, and the item's `cfg`s.
     pub owner: Ident,
     pub cfgs: TokenStream,
     /// Whether the item has generic parameters, which a constant beside it could not name.
@@ -27,6 +27,13 @@ pub struct Pointers<'a> {
 }
 
 impl VisitMut for Pointers<'_> {
+    fn visit_field_mut(&mut self, field: &mut Field) {
+        if let Some(name) = &field.ident {
+            self.owner = name.clone();
+        }
+        visit_mut::visit_field_mut(self, field);
+    }
+
     fn visit_type_mut(&mut self, ty: &mut Type) {
         if let Type::BareFn(function) = ty
             && signature::is_c(function.abi.as_ref())
@@ -57,7 +64,7 @@ impl Pointers<'_> {
     /// Leaves a pointer type that bindgen has obscured with no `call`, and matching no `entry()`.
     fn mark_unknown(&self, function: &mut TypeBareFn) {
         let mark = |ty: &mut Type, attributes: &[Attribute]| {
-            if self.expander.is_unknown(ty, attributes) {
+            if self.expander.is_unknown(ty, attributes, &self.owner) {
                 let runtime = &self.expander.runtime;
                 *ty = syn::parse_quote!(#runtime::__private::Unknown<#ty>);
             }
@@ -90,8 +97,12 @@ impl Pointers<'_> {
                 "a generic pointer type can have at most 16 parameters; name the types",
             );
         }
-        expander.wide_pointers += 1;
-        let caller = format_ident!("__Abi64Caller{}{owner}", expander.wide_pointers);
+        let key = quote!(#cfgs #proto).to_string();
+        if let Some(caller) = expander.wide_callers.get(&key) {
+            return quote!(#runtime::FnPtr<#convention, #proto, #caller>);
+        }
+        let caller = format_ident!("__Abi64Caller{}{owner}", expander.wide_callers.len());
+        expander.wide_callers.insert(key, caller.clone());
         let call = expander.wide_call(signature, &caller);
         expander.support.extend(quote! {
             #cfgs

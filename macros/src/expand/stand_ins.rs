@@ -1,11 +1,13 @@
 //! Finds the types of a module that bindgen wrote in place of C types that Rust cannot spell.
 
 use super::import::as_function;
+use super::library::{is_library, loads_cpp};
 use super::methods::has_mangled_name;
 use crate::derive::{Repr, derives_abi_type};
 use crate::signature::{last_name, ungrouped};
+use quote::ToTokens;
 use std::collections::{HashMap, HashSet};
-use syn::{Attribute, Field, GenericArgument, Item, PathArguments, Type};
+use syn::{Attribute, Field, GenericArgument, Ident, Item, PathArguments, Type};
 
 /// Fields that replace a type's real members.
 const OPAQUE_FIELDS: [&str; 4] =
@@ -28,6 +30,8 @@ pub struct StandIns {
     classes: HashSet<String>,
     complex_numbers: HashSet<String>,
     functions: HashSet<String>,
+    /// Structs whose fields are the functions of a library loaded at run time.
+    libraries: HashSet<String>,
     is_cpp: bool,
 }
 
@@ -54,11 +58,12 @@ impl StandIns {
         found
     }
 
-    /// Whether abi64 cannot tell how C passes this parameter or result.
-    pub fn is_unknown(&self, ty: &Type) -> bool {
+    /// Whether abi64 cannot tell how C passes this parameter or result of `function`.
+    pub fn is_unknown(&self, ty: &Type, function: &Ident) -> bool {
         !self.is_va_list(ty)
             && (matches!(ungrouped(ty), Type::Array(_))
                 || last_name(ty).is_some_and(|name| self.arrays.contains(&name))
+                || self.is_wide_complex(ty, &function.to_string())
                 || held(ty)
                     .iter()
                     .any(|name| self.is_ambiguous(name) || self.classes.contains(name)))
@@ -66,7 +71,7 @@ impl StandIns {
 
     /// `long double _Complex` becomes a complex `f64`. Only a name such as `csqrtl`, beside
     /// `csqrt`, gives it away.
-    pub fn is_wide_complex(&self, ty: &Type, function: &str) -> bool {
+    fn is_wide_complex(&self, ty: &Type, function: &str) -> bool {
         let mut stems = WIDE_SUFFIXES.iter().filter_map(|suffix| function.strip_suffix(suffix));
         stems.any(|stem| self.functions.contains(stem))
             && last_name(ty).is_some_and(|name| self.complex_numbers.contains(&name))
@@ -74,6 +79,10 @@ impl StandIns {
 
     pub fn is_ambiguous(&self, name: &str) -> bool {
         self.ambiguous.contains(name)
+    }
+
+    pub fn is_library(&self, ty: &Type) -> bool {
+        last_name(ty).is_some_and(|name| self.libraries.contains(&name))
     }
 
     pub fn is_va_list(&self, ty: &Type) -> bool {
@@ -97,6 +106,16 @@ impl StandIns {
                         self.arrays.insert(name.clone());
                     }
                     (name, vec![&alias.ty])
+                }
+                Item::Struct(library) if is_library(library) => {
+                    let functions = library.fields.iter().flat_map(|field| &field.ident);
+                    self.functions.extend(functions.map(Ident::to_string));
+                    self.libraries.insert(library.ident.to_string());
+                    continue;
+                }
+                Item::Impl(block) if self.is_library(&block.self_ty) => {
+                    self.is_cpp |= loads_cpp(block.to_token_stream());
+                    continue;
                 }
                 Item::Struct(record) => {
                     self.record(record.ident.to_string(), &record.attrs, record.fields.iter())

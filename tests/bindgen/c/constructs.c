@@ -35,6 +35,16 @@ static int digits(long long x0, long long x1, long long x2, long long x3, long l
 
 Digits *default_digits = digits;
 
+static float first(Floats v) { return v.three[0]; }
+float (*first_float)(Floats) = first;
+
+int last_two(char a, char b, char c, char d, char e, char f, char g, char h, char i, char j, char k, char l,
+             char m, char n, char o, short tens, int ones) {
+    return tens * 10 + ones;
+}
+
+int call_wide(int (*f)(WIDE)) { return f(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 6); }
+
 #ifdef __aarch64__
 _Float16 halve(_Float16 v) { return v / 2; }
 #endif

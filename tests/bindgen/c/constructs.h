@@ -31,6 +31,10 @@ double sum(int count, ...) LABEL(sum);
 double vsum(int count, Arguments rest) LABEL(vsum);
 __int128 twice(int unused, __int128 v) LABEL(twice);
 extern Digits *default_digits LABEL(default_digits);
+extern float (*first_float)(Floats) LABEL(first_float);
+#define WIDE char, char, char, char, char, char, char, char, char, char, char, char, char, char, char, short, int
+int last_two(WIDE) LABEL(last_two);
+int call_wide(int (*f)(WIDE)) LABEL(call_wide);
 
 #ifdef __aarch64__
 _Float16 halve(_Float16 v) LABEL(halve);

@@ -20,6 +20,19 @@ pub mod constructs {
     include!(concat!(env!("OUT_DIR"), "/constructs.rs"));
 }
 
+/// c/constructs.h in each variant, as a library to load from [`LOADED`].
+pub mod optional {
+    include!(concat!(env!("OUT_DIR"), "/optional.rs"));
+}
+
+/// A part of the same, where a missing symbol fails the load.
+pub mod required {
+    include!(concat!(env!("OUT_DIR"), "/required.rs"));
+}
+
+/// A shared library of the C in every variant.
+pub const LOADED: &str = concat!(env!("OUT_DIR"), "/loaded.so");
+
 /// c/classes.hpp in each variant, on AArch64.
 pub mod classes {
     include!(concat!(env!("OUT_DIR"), "/classes.rs"));
