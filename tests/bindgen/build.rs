@@ -1,6 +1,7 @@
 //! Runs bindgen, and wraps its output in a module for each variant.
 
 use abi64_toolchain::{Compiler, targets_aarch64};
+use bindgen::AliasVariation;
 use bindgen::callbacks::{DeriveInfo, ParseCallbacks};
 use std::{env, fs};
 
@@ -23,8 +24,8 @@ fn main() {
         bindgen::builder().header("c/libraries.h").allowlist_file(".*/(chipmunk|lua5.4)/.*");
     let libraries = libraries.layout_tests(false).generate().unwrap().to_string();
 
-    let [mut foreign, mut constructs, mut classes, mut optional, mut required] =
-        [const { String::new() }; 5];
+    let [mut foreign, mut constructs, mut classes, mut newtypes, mut optional, mut required] =
+        [const { String::new() }; 6];
     let mut objects = Vec::new();
     for compiler in Compiler::CLANG {
         let variant = compiler.variant();
@@ -51,6 +52,9 @@ fn main() {
         let bindings = builder.header("c/constructs.h").derive_default(true);
         constructs += &module(variant, &bindings.clone().generate().unwrap());
 
+        let styled = bindings.clone().default_alias_style(AliasVariation::NewTypeDeref);
+        newtypes += &module(variant, &styled.ctypes_prefix("libc").generate().unwrap());
+
         let loaded = bindings.dynamic_library_name("Library");
         optional += &module(variant, &loaded.clone().generate().unwrap());
         let loaded = loaded.dynamic_link_require_all(true).wrap_unsafe_ops(true);
@@ -61,6 +65,7 @@ fn main() {
         ("foreign", foreign),
         ("constructs", constructs),
         ("classes", classes),
+        ("newtypes", newtypes),
         ("optional", optional),
         ("required", required),
     ];

@@ -3,6 +3,9 @@
 use syn::visit_mut::{self, VisitMut};
 use syn::{Ident, Path, Type, parse_quote};
 
+/// Each has the C types of the target that it is built for. The last two are common `ctypes_prefix`es.
+const HOST_CRATES: [&str; 4] = ["std", "core", "libc", "cty"];
+
 pub struct DataModel<'a> {
     pub runtime: &'a Path,
     /// The variant's module in `abi64::c`.
@@ -31,7 +34,7 @@ impl VisitMut for DataModel<'_> {
 fn host_name(ty: &Type) -> Option<Ident> {
     let Type::Path(path) = ty else { return None };
     let names: Vec<&Ident> = path.path.segments.iter().map(|segment| &segment.ident).collect();
-    let ([root, _, _, name] | [root, _, name]) = names[..] else { return None };
+    let [root, .., name] = names[..] else { return None };
     let varies = name == "c_long" || name == "c_ulong" || name == "c_char";
-    (varies && (root == "std" || root == "core")).then(|| name.clone())
+    (varies && HOST_CRATES.iter().any(|host| root == host)).then(|| name.clone())
 }

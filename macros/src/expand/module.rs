@@ -11,7 +11,8 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::visit_mut::VisitMut;
 use syn::{
-    Attribute, Data, DeriveInput, Fields, FnArg, ForeignItem, Item, ItemMod, Type, parse_quote,
+    Attribute, Data, DeriveInput, Fields, FnArg, ForeignItem, ImplItem, Item, ItemMod, Type,
+    parse_quote,
 };
 
 impl Expander {
@@ -78,6 +79,17 @@ impl Expander {
                 Some(stand_ins) if stand_ins.is_library(&block.self_ty) => self.library(block),
                 _ => self.methods(block),
             },
+            // A newtype's `Deref` repeats the type of its field.
+            Item::Impl(mut block) => {
+                for item in &mut block.items {
+                    if let ImplItem::Type(alias) = item {
+                        let generic = !block.generics.params.is_empty();
+                        self.pointers(&alias.ident, &block.attrs, generic)
+                            .visit_type_mut(&mut alias.ty);
+                    }
+                }
+                quote!(#block)
+            }
             Item::Macro(call) if call.mac.path.is_ident("include") => {
                 self.errors.at(&call, "abi64 cannot see into `include!`; have the build script write `#[abi64] mod … { … }` around the text, and include that");
                 quote!(#call)

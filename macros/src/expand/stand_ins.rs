@@ -4,10 +4,13 @@ use super::import::as_function;
 use super::library::{is_library, loads_cpp};
 use super::methods::has_mangled_name;
 use crate::derive::{Repr, derives_abi_type};
+use crate::options::is_ours;
 use crate::signature::{last_name, ungrouped};
 use quote::ToTokens;
 use std::collections::{HashMap, HashSet};
-use syn::{Attribute, Field, GenericArgument, Ident, Item, PathArguments, Type};
+use syn::{
+    Attribute, Field, Fields, GenericArgument, Ident, Item, ItemStruct, PathArguments, Type,
+};
 
 /// Fields that replace a type's real members.
 const OPAQUE_FIELDS: [&str; 4] =
@@ -94,18 +97,9 @@ impl StandIns {
     fn survey(&mut self, items: &[Item], aliases: &mut Users, holders: &mut Users) {
         for item in items {
             let (name, types): (_, Vec<&Type>) = match item {
-                Item::Type(alias) => {
-                    let name = alias.ident.to_string();
-                    if let Some(target) = last_name(&alias.ty) {
-                        // `__bf16` becomes `u16`; this is Arm's name for it.
-                        if name == "bfloat16_t" && target == "u16" {
-                            self.ambiguous.insert(name.clone());
-                        }
-                        aliases.entry(target).or_default().push(name.clone());
-                    } else if let Type::Array(_) = ungrouped(&alias.ty) {
-                        self.arrays.insert(name.clone());
-                    }
-                    (name, vec![&alias.ty])
+                Item::Type(alias) => self.typedef(alias.ident.to_string(), &alias.ty, aliases),
+                Item::Struct(newtype) if let Some(ty) = wrapped(newtype) => {
+                    self.typedef(newtype.ident.to_string(), ty, aliases)
                 }
                 Item::Struct(library) if is_library(library) => {
                     let functions = library.fields.iter().flat_map(|field| &field.ident);
@@ -145,6 +139,25 @@ impl StandIns {
         }
     }
 
+    /// Returns the name, and the type that it stands for.
+    fn typedef<'a>(
+        &mut self,
+        name: String,
+        ty: &'a Type,
+        aliases: &mut Users,
+    ) -> (String, Vec<&'a Type>) {
+        if let Some(target) = last_name(ty) {
+            // `__bf16` becomes `u16`; this is Arm's name for it.
+            if name == "bfloat16_t" && target == "u16" {
+                self.ambiguous.insert(name.clone());
+            }
+            aliases.entry(target).or_default().push(name.clone());
+        } else if let Type::Array(_) = ungrouped(ty) {
+            self.arrays.insert(name.clone());
+        }
+        (name, vec![ty])
+    }
+
     /// Returns the name, and the types of the members that C has too.
     fn record<'a>(
         &mut self,
@@ -160,9 +173,7 @@ impl StandIns {
         for field in fields {
             let field_name = field.ident.as_ref().map(ToString::to_string).unwrap_or_default();
             is_opaque |= OPAQUE_FIELDS.contains(&&*field_name);
-            if !field_name.starts_with("__bindgen_padding")
-                && !field.attrs.iter().any(crate::options::is_ours)
-            {
+            if !field_name.starts_with("__bindgen_padding") && !field.attrs.iter().any(is_ours) {
                 types.push(&field.ty);
             }
         }
@@ -177,6 +188,14 @@ impl StandIns {
         }
         (name, types)
     }
+}
+
+/// The type inside a typedef that bindgen wrote as a newtype, unless the user vouches for it.
+fn wrapped(record: &ItemStruct) -> Option<&Type> {
+    let Fields::Unnamed(fields) = &record.fields else { return None };
+    let field = fields.unnamed.first().filter(|_| fields.unnamed.len() == 1)?;
+    let is_vouched_for = derives_abi_type(&record.attrs) || field.attrs.iter().any(is_ours);
+    (Repr::parse(&record.attrs).transparent && !is_vouched_for).then_some(&field.ty)
 }
 
 /// The names of the types that `ty` holds by value.

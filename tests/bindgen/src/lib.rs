@@ -20,6 +20,11 @@ pub mod constructs {
     include!(concat!(env!("OUT_DIR"), "/constructs.rs"));
 }
 
+/// The same with newtypes for typedefs, and libc's names for C's types.
+pub mod newtypes {
+    include!(concat!(env!("OUT_DIR"), "/newtypes.rs"));
+}
+
 /// c/constructs.h in each variant, as a library to load from [`LOADED`].
 pub mod optional {
     include!(concat!(env!("OUT_DIR"), "/optional.rs"));

@@ -62,6 +62,18 @@ macro_rules! tests {
         }
 
         #[test]
+        fn newtypes_and_the_names_in_libc() {
+            use abi64_bindgen_tests::newtypes::$module as styled;
+            unsafe {
+                assert_eq!(styled::longs(styled::Longs { a: -5, b: 2 }, 1), -6);
+                let digits = *styled::default_digits;
+                assert_eq!(digits.unwrap().call(0, 0, 0, 0, 0, 0, 0, 4, 5, 6), 456);
+                #[cfg(target_arch = "aarch64")]
+                assert_eq!(abi64::VaList::with((1.0, 2.0), |list| styled::vsum(2, list)), 3.0);
+            }
+        }
+
+        #[test]
         fn variadics() {
             assert_eq!(unsafe { sum(3, (1.0, 2.0f32, 4.0)) }, 7.0);
         }

@@ -40,6 +40,41 @@ pub mod bindings {
     }
 }
 
+// The same typedefs in bindgen's newtype style.
+#[abi64::abi64]
+pub mod newtypes {
+    #[repr(transparent)]
+    pub struct real(pub u128);
+    #[repr(transparent)]
+    pub struct Vector(pub [f32; 4usize]);
+    #[repr(transparent)]
+    pub struct Quaternion(pub Vector);
+    #[repr(transparent)]
+    pub struct bfloat16_t(pub u16);
+    #[repr(C)]
+    pub struct Row {
+        pub cells: Vector,
+    }
+
+    unsafe extern "C" {
+        pub fn one() -> real;
+        pub fn splat(x: f32) -> Vector;
+        pub fn identity() -> Quaternion;
+        pub fn half() -> bfloat16_t;
+        pub fn row() -> Row;
+    }
+}
+
+pub unsafe fn newtype_calls() {
+    unsafe {
+        newtypes::one(); //~ real` by value
+        newtypes::splat(0.0); //~ Vector` by value
+        newtypes::identity(); //~ Quaternion` by value
+        newtypes::half(); //~ bfloat16_t` by value
+        newtypes::row();
+    }
+}
+
 pub unsafe fn calls(value: bindings::Outer, callback: bindings::Callback) {
     use bindings::*;
     unsafe {
