@@ -43,6 +43,8 @@ fn main() {
             builder = builder.clang_args([target.unwrap(), "-ffreestanding"]);
             build.file("c/classes.cpp").flag("-fno-exceptions");
             let bindings = builder.clone().header("c/classes.hpp").parse_callbacks(Box::new(Vouch));
+            // One variant has its methods sorted before the functions that they call.
+            let bindings = bindings.sort_semantically(compiler == Compiler::Microsoft);
             classes += &module(variant, &bindings.generate().unwrap());
         } else {
             build.flags(compiler.naming_flags()).warnings(false).flag("-Wno-psabi");

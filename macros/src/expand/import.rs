@@ -60,7 +60,7 @@ impl Expander {
             }
             let refusal = self.refusal(&function.sig, &function.attrs);
             if has_mangled_name(&function) {
-                self.cpp_functions.insert(function.sig.ident.to_string(), refusal.clone());
+                self.scope.cpp_functions.insert(function.sig.ident.to_string(), refusal.clone());
             }
             if let Some(bound) = refusal {
                 let bound = quote!(where #bound);

@@ -63,7 +63,7 @@ impl Expander {
 
     fn cpp_function_in(&self, body: TokenStream) -> Option<Option<WherePredicate>> {
         body.into_iter().find_map(|token| match token {
-            TokenTree::Ident(name) => self.cpp_functions.get(&name.to_string()).cloned(),
+            TokenTree::Ident(name) => self.scope.cpp_functions.get(&name.to_string()).cloned(),
             TokenTree::Group(group) => self.cpp_function_in(group.stream()),
             _ => None,
         })

@@ -31,10 +31,8 @@ pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
         options,
         errors,
         values: HashSet::new(),
-        support: TokenStream::new(),
-        wide_callers: HashMap::new(),
+        scope: Scope::default(),
         stand_ins: None,
-        cpp_functions: HashMap::new(),
     };
     let expansion = match (expander.errors.keep(syn::parse2(item)), result_twin) {
         (None, _) => TokenStream::new(),
@@ -47,7 +45,7 @@ pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
             expander.container(item)
         }
     };
-    let Expander { errors, options, support, .. } = expander;
+    let Expander { errors, options, scope: Scope { support, .. }, .. } = expander;
     let architecture_check = options.architecture_check();
     quote!(#errors #architecture_check #expansion #support)
 }
@@ -62,13 +60,19 @@ struct Expander {
     errors: Errors,
     /// Statics and constants in scope, which a wrapper's parameters must not be named after.
     values: HashSet<String>,
+    scope: Scope,
+    /// Present inside a module.
+    stand_ins: Option<stand_ins::StandIns>,
+}
+
+/// What the items of the innermost module have left for each other.
+#[derive(Default)]
+struct Scope {
     /// Items that the types rewritten so far refer to.
     support: TokenStream,
     /// Those in `support`, by their `cfg`s and signature, so that a type written twice is one type.
     wide_callers: HashMap<String, Ident>,
-    /// Present inside a module.
-    stand_ins: Option<stand_ins::StandIns>,
-    /// The module's C++ functions so far, each with the bound that refuses its calls, if any.
+    /// The C++ functions, each with the bound that refuses its calls, if any.
     cpp_functions: HashMap<String, Option<WherePredicate>>,
 }
 

@@ -24,16 +24,17 @@ impl Expander {
             );
             return quote!(#module);
         };
-        let outer_support = std::mem::take(&mut self.support);
-        let outer_callers = std::mem::take(&mut self.wide_callers);
+        let outer = std::mem::take(&mut self.scope);
         self.values.extend(items.iter().flat_map(value_names));
-        for item in items.iter_mut() {
+        // Methods need to know the functions that they call, which bindgen may sort to the end.
+        let mut in_order: Vec<_> = items.iter_mut().collect();
+        in_order.sort_by_key(|item| matches!(item, Item::Impl(_)));
+        for item in in_order {
             let (before, cfgs) = (self.errors.count(), cfgs(attributes_of(item)));
             *item = Item::Verbatim(self.member(item.clone()));
             self.errors.guard_after(before, &cfgs);
         }
-        items.push(Item::Verbatim(std::mem::replace(&mut self.support, outer_support)));
-        self.wide_callers = outer_callers;
+        items.push(Item::Verbatim(std::mem::replace(&mut self.scope, outer).support));
         quote!(#module)
     }
 

@@ -86,6 +86,7 @@ impl Pointers<'_> {
             // a type that is never called may mention anything.
             if !self.generic && !self.whole_module {
                 expander
+                    .scope
                     .support
                     .extend(quote!(#cfgs const _: #runtime::__private::Declared = #declared;));
             }
@@ -98,13 +99,13 @@ impl Pointers<'_> {
             );
         }
         let key = quote!(#cfgs #proto).to_string();
-        if let Some(caller) = expander.wide_callers.get(&key) {
+        if let Some(caller) = expander.scope.wide_callers.get(&key) {
             return quote!(#runtime::FnPtr<#convention, #proto, #caller>);
         }
-        let caller = format_ident!("__Abi64Caller{}{owner}", expander.wide_callers.len());
-        expander.wide_callers.insert(key, caller.clone());
+        let caller = format_ident!("__Abi64Caller{}{owner}", expander.scope.wide_callers.len());
+        expander.scope.wide_callers.insert(key, caller.clone());
         let call = expander.wide_call(signature, &caller);
-        expander.support.extend(quote! {
+        expander.scope.support.extend(quote! {
             #cfgs
             #[doc(hidden)]
             #[repr(transparent)]
