@@ -1,6 +1,6 @@
 //! From the place where lang-c stopped to a likely cause.
 
-use super::dialect::not_c;
+use super::cpp::{self, not_c};
 use super::lexer::{Kind, Token};
 use super::{IsType, words};
 use crate::Error;
@@ -15,6 +15,9 @@ pub fn diagnose(
     expected: &HashSet<&str>,
     is_type: IsType,
 ) -> Error {
+    if let Some(error) = cpp::explain(tokens, index) {
+        return error;
+    }
     // lang-c reads on past a prototype with no `;`, in search of an old-style definition.
     if let Some(next) =
         after_prototype(tokens).filter(|next| words::starts_type(next.text) || is_type(next.text))

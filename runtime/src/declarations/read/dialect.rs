@@ -8,6 +8,7 @@
 //! - `declspec_align(N)` is `__declspec(align(N))`, which binds differently from `aligned`;
 //! - `convention` is any calling convention but the platform's.
 
+use super::cpp::{self, not_c};
 use super::lexer::{Kind, Token};
 use super::{IsType, words};
 use crate::Error;
@@ -86,6 +87,7 @@ impl<'a> Writer<'a> {
             }
             ";" if self.out.text.is_empty() || self.out.text.ends_with("{ ") => {}
             "..." if self.text(at.wrapping_sub(1)) == "(" => self.write("void, ...", at),
+            "{" if let Some(error) = cpp::explain(self.tokens, at) => return Err(error),
             "{" => {
                 return Err(token.blame(match self.text(0) {
                     word @ ("class" | "namespace" | "template" | "extern") => not_c(word),
@@ -230,11 +232,4 @@ impl<'a> Writer<'a> {
         self.out.text.push_str(text);
         self.out.text.push(' ');
     }
-}
-
-pub fn not_c(word: &str) -> Error {
-    error!(
-        Syntax,
-        "this use of `{word}` is C++, and only C is read; describe a class with `Record::class` or in signature text"
-    )
 }

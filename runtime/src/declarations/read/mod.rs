@@ -4,6 +4,7 @@
 //! what it lacks, and refuse what would make it recurse or backtrack without bound.
 
 mod condition;
+mod cpp;
 mod diagnose;
 mod dialect;
 mod encoding;

@@ -1,12 +1,12 @@
 //! Has lang-c parse one declaration, and leads from its tree back to the tokens.
 
-use super::IsType;
 use super::diagnose::diagnose;
 use super::dialect::respell;
 use super::lexer::Token;
 use super::limits::check_nesting;
-use crate::Error;
+use super::{IsType, cpp};
 use crate::dynamic::error;
+use crate::{Error, ErrorKind};
 use alloc::string::String;
 use alloc::vec::Vec;
 use lang_c::ast::{
@@ -29,7 +29,14 @@ impl<'a> Unit<'a> {
         tokens: &'a [Token<'a>],
         is_type: IsType,
     ) -> Result<(Self, Option<Declaration>), Error> {
-        Self::parse(tokens, is_type, ("", ";"))
+        // The C reading comes first, since there a tag's name may mean something else.
+        Self::parse(tokens, is_type, ("", ";")).or_else(|error| {
+            if error.kind() != ErrorKind::Undeclared {
+                return Err(error);
+            }
+            let tags = cpp::tags(tokens);
+            Self::parse(tokens, &|name| is_type(name) || tags.contains(name), ("", ";"))
+        })
     }
 
     pub fn parse_type(tokens: &'a [Token<'a>], is_type: IsType) -> Result<(Self, TypeName), Error> {

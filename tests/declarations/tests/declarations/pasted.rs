@@ -61,6 +61,14 @@ fn every_encoding_and_line_end_reads_alike() {
 }
 
 #[test]
+fn a_tag_is_a_type_inside_its_own_body() {
+    let list = "struct Node { const Node *next; int (*visit)(Node *); }; void f(Node)";
+    assert_eq!(signature_of_f(list).as_deref(), Ok("{pp})v"));
+    let constant = "enum { n = 2 }; struct n { char a[(n * 2)]; }; void f(struct n)";
+    assert_eq!(signature_of_f(constant), signature_of_f("struct S { char a[4]; }; void f(S)"));
+}
+
+#[test]
 fn fragments_need_no_tidying() {
     for text in [
         "int f(int)",
