@@ -140,6 +140,15 @@ part_targets() {
     cargo_for core,alloc aarch64-unknown-none build "${bare[@]}"
     echo "ok: compiled for aarch64-unknown-none, with and without alloc"
 
+    for triple in x86_64-apple-darwin x86_64-pc-windows-msvc; do
+        cargo_for std "$triple" check -p abi64 -p abi64-cli
+        echo "ok: checked for $triple"
+    done
+    if output=$(cargo_for std "$triple" check -p abi64-ui-tests --example method 2>&1); then
+        die "a method that returns a struct was accepted for $triple"
+    fi
+    expect refused "only on AArch64 can abi64 call this method" echo "$output"
+
     # The build script refuses, so these need no standard library.
     while read -r triple reason; do
         if output=$(cargo check --target "$triple" "${bare[@]}" 2>&1); then die "$triple was accepted"; fi

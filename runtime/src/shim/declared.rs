@@ -60,6 +60,13 @@ impl Declared {
             declared.thread_block.is_none() || cfg!(not(target_vendor = "apple")),
             "x18 belongs to the system on Apple hosts; remove `thread_block`"
         );
+        if cfg!(all(windows, not(target_arch = "aarch64"))) && declared.is_method() {
+            // Microsoft's methods take the result's address after `this`, and on x86 `this` in ecx.
+            assert!(
+                !matches!(result.layout.kind, Kind::Record) && cfg!(not(target_arch = "x86")),
+                "only on AArch64 can abi64 call this method as Windows does; put it behind `cfg(target_arch = \"aarch64\")`, or wrap it in C"
+            );
+        }
         let (mut total, mut is_huge) = (result.footprint, false);
         let mut rest = named;
         while let [parameter, more @ ..] = rest {
