@@ -1,11 +1,12 @@
-//! The C++ functions of a module, and the `impl` blocks that bindgen writes to call them.
+//! The C++ functions of a module, and the `impl` blocks and tables that bindgen writes to call them.
 
 use super::Expander;
 use crate::options::is_ours;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{
-    Expr, FnArg, ForeignItemFn, ImplItem, ItemImpl, Lit, Meta, Pat, WherePredicate, parse_quote,
+    Attribute, Expr, FnArg, ForeignItemFn, Ident, ImplItem, ItemImpl, ItemStruct, Lit, Meta, Pat,
+    ReturnType, Type, WherePredicate, parse_quote,
 };
 
 /// How C++ symbols begin on ELF, Mach-O and COFF.
@@ -32,6 +33,11 @@ pub fn has_mangled_name(function: &ForeignItemFn) -> bool {
     })
 }
 
+/// Whether this is bindgen's name for a class's table of virtual methods.
+pub fn is_vtable(name: &Ident) -> bool {
+    name.to_string().ends_with("__bindgen_vtable")
+}
+
 impl Expander {
     /// Passes a method's first parameter as a `This`, which moves Microsoft's result pointer.
     pub(super) fn mark_this(&self, function: &mut ForeignItemFn) {
@@ -40,10 +46,27 @@ impl Expander {
             && matches!(&*first.pat, Pat::Ident(name) if name.ident == "this")
             && !first.attrs.iter().any(is_ours)
         {
-            let runtime = &self.runtime;
-            let twin = quote!(#runtime::__private::OnAarch64<#runtime::cpp::This<u8>, *mut u8>);
-            first.attrs.push(parse_quote!(#[abi64(as = #twin)]));
+            first.attrs.push(self.as_this());
         }
+    }
+
+    /// The same for the virtual methods that return a record. The rest need none, and so match a
+    /// plain definition's `entry()`.
+    pub(super) fn mark_virtual_this(&self, vtable: &mut ItemStruct) {
+        for field in &mut vtable.fields {
+            if let Type::BareFn(method) = &mut field.ty
+                && let ReturnType::Type(_, result) = &method.output
+                && self.stand_ins.as_ref().is_some_and(|stand_ins| stand_ins.is_record(result))
+                && let Some(this) = method.inputs.first_mut()
+            {
+                this.attrs.push(self.as_this());
+            }
+        }
+    }
+
+    fn as_this(&self) -> Attribute {
+        let runtime = &self.runtime;
+        parse_quote!(#[abi64(as = #runtime::cpp::This<u8>)])
     }
 
     /// Gives each method that forwards to a C++ function that function's types, and its refusal.

@@ -2,6 +2,7 @@
 
 use super::Expander;
 use super::data_model::DataModel;
+use super::methods::is_vtable;
 use super::pointer::Pointers;
 use crate::attributes::cfgs;
 use crate::derive::{self, Repr};
@@ -73,7 +74,12 @@ impl Expander {
                 self.pointers(&alias.ident, &alias.attrs, generic).visit_type_mut(&mut alias.ty);
                 quote!(#alias)
             }
-            Item::Struct(item) => self.data_type(item.into()),
+            Item::Struct(mut item) => {
+                if is_vtable(&item.ident) {
+                    self.mark_virtual_this(&mut item);
+                }
+                self.data_type(item.into())
+            }
             Item::Union(item) => self.data_type(item.into()),
             Item::Enum(item) => self.data_type(item.into()),
             Item::Impl(block) if block.trait_.is_none() => match &self.stand_ins {

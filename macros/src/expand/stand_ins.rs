@@ -2,7 +2,7 @@
 
 use super::import::as_function;
 use super::library::{is_library, loads_cpp};
-use super::methods::has_mangled_name;
+use super::methods::{has_mangled_name, is_vtable};
 use crate::derive::{Repr, derives_abi_type};
 use crate::options::is_ours;
 use crate::signature::{last_name, ungrouped};
@@ -32,6 +32,7 @@ pub struct StandIns {
     /// changes how a class is passed, and leaves no trace.
     classes: HashSet<String>,
     complex_numbers: HashSet<String>,
+    records: HashSet<String>,
     functions: HashSet<String>,
     /// Structs whose fields are the functions of a library loaded at run time.
     libraries: HashSet<String>,
@@ -54,6 +55,7 @@ impl StandIns {
         spread(&mut found.arrays, &aliases);
         spread(&mut found.va_lists, &aliases);
         spread(&mut found.complex_numbers, &aliases);
+        spread(&mut found.records, &aliases);
         if !found.is_cpp {
             found.classes.clear();
         }
@@ -84,6 +86,10 @@ impl StandIns {
         self.ambiguous.contains(name)
     }
 
+    pub fn is_record(&self, ty: &Type) -> bool {
+        last_name(ty).is_some_and(|name| self.records.contains(&name))
+    }
+
     pub fn is_library(&self, ty: &Type) -> bool {
         last_name(ty).is_some_and(|name| self.libraries.contains(&name))
     }
@@ -112,6 +118,7 @@ impl StandIns {
                     continue;
                 }
                 Item::Struct(record) => {
+                    self.is_cpp |= is_vtable(&record.ident);
                     self.record(record.ident.to_string(), &record.attrs, record.fields.iter())
                 }
                 Item::Union(record) => {
@@ -165,6 +172,7 @@ impl StandIns {
         attributes: &[Attribute],
         fields: impl Iterator<Item = &'a Field>,
     ) -> (String, Vec<&'a Type>) {
+        self.records.insert(name.clone());
         // The user vouches for it.
         if derives_abi_type(attributes) {
             return (name, Vec::new());

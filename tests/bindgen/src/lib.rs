@@ -38,7 +38,14 @@ pub mod required {
 /// A shared library of the C in every variant.
 pub const LOADED: &str = concat!(env!("OUT_DIR"), "/loaded.so");
 
-/// c/classes.hpp in each variant, on AArch64.
+/// c/classes.hpp in each variant.
+#[cfg(target_arch = "aarch64")]
 pub mod classes {
     include!(concat!(env!("OUT_DIR"), "/classes.rs"));
+}
+
+/// c/interface.hpp in each variant.
+#[cfg(target_arch = "aarch64")]
+pub mod interface {
+    include!(concat!(env!("OUT_DIR"), "/interface.rs"));
 }

@@ -1,10 +1,12 @@
 //! bindgen's methods, against the same C++ compiled in each variant.
 #![cfg(target_arch = "aarch64")]
-#![expect(clippy::undocumented_unsafe_blocks, reason = "each call matches c/classes.cpp")]
+#![expect(clippy::undocumented_unsafe_blocks, reason = "each call matches the C++ in c/")]
 
 macro_rules! tests {
     ($($module:ident $variant:literal)*) => {$(mod $module {
+        use abi64::cpp::This;
         use abi64_bindgen_tests::classes::$module::Body;
+        use abi64_bindgen_tests::interface::$module as interface;
 
         #[test]
         fn a_method_returns_a_struct() {
@@ -25,6 +27,32 @@ macro_rules! tests {
                 a as i32 * 100 + i32::from(b) * 10 + i32::from(c)
             }
             assert_eq!(unsafe { Body::new(2.0).visit(Some(digits::entry())) }, 246);
+        }
+
+        #[test]
+        fn a_virtual_method_returns_a_struct() {
+            unsafe {
+                let walker = interface::walker();
+                let methods = &*(*walker).vtable_;
+                assert_eq!(methods.Mover_speed.call(walker), 3);
+                let point = methods.Mover_after.call(walker, 4);
+                assert_eq!((point.x, point.y), (12.5, -1.0));
+            }
+        }
+
+        #[test]
+        fn rust_implements_an_interface() {
+            use interface::{Mover, Mover__bindgen_vtable, Point};
+            #[abi64::abi64(variant = $variant)]
+            extern "C" fn speed(_: *mut Mover) -> i32 {
+                5
+            }
+            #[abi64::abi64(variant = $variant)]
+            extern "C" fn after(#[abi64(as = This<u8>)] _: *mut Mover, steps: i32) -> Point {
+                Point { x: steps as f32, y: 0.25 }
+            }
+            let methods = Mover__bindgen_vtable { Mover_speed: speed::entry(), Mover_after: after::entry() };
+            assert_eq!(unsafe { interface::distance(&mut Mover { vtable_: &methods }) }, 4.75);
         }
     })*};
 }

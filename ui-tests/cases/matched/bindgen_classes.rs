@@ -35,6 +35,24 @@ pub mod bindings {
     }
 }
 
+// Only its table of virtual methods shows that this is C++.
+#[abi64::abi64]
+pub mod interface {
+    #[repr(C)]
+    pub struct Mover__bindgen_vtable(::std::os::raw::c_void);
+    #[repr(C)]
+    pub struct Handle {
+        pub value: i32,
+    }
+    unsafe extern "C" {
+        pub safe fn open() -> Handle;
+    }
+}
+
+pub fn opens() {
+    interface::open(); //~ Handle` by value
+}
+
 pub unsafe fn calls(mut value: bindings::Anchored, callback: bindings::Callback) {
     use bindings::*;
     value.set(Plain { value: 1 }, Flags(2));
