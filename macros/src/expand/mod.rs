@@ -2,6 +2,7 @@
 
 mod data_model;
 mod definition;
+mod hollow;
 mod import;
 mod library;
 mod methods;

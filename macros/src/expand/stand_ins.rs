@@ -1,5 +1,6 @@
 //! Finds the types of a module that bindgen wrote in place of C types that Rust cannot spell.
 
+use super::hollow;
 use super::import::as_function;
 use super::library::{is_library, loads_cpp};
 use super::methods::{has_mangled_name, is_vtable};
@@ -40,13 +41,14 @@ pub struct StandIns {
 }
 
 /// For each name, the names that are defined in terms of it.
-type Users = HashMap<String, Vec<String>>;
+pub type Users = HashMap<String, Vec<String>>;
 
 impl StandIns {
     pub fn find(items: &[Item]) -> Self {
         let mut found = Self::default();
         // `long double` becomes `u128`, as `unsigned __int128` does.
         found.ambiguous.insert("u128".into());
+        found.ambiguous.extend(hollow::find(items));
         found.va_lists.extend(VA_LISTS.map(String::from));
         found.complex_numbers.insert("__BindgenComplex".into());
         let (mut aliases, mut holders) = (Users::new(), Users::new());
@@ -229,7 +231,7 @@ fn held(ty: &Type) -> Vec<String> {
 }
 
 /// Adds to `names` everything that uses one of them.
-fn spread(names: &mut HashSet<String>, users: &Users) {
+pub fn spread(names: &mut HashSet<String>, users: &Users) {
     let mut pending: Vec<String> = names.iter().cloned().collect();
     while let Some(name) = pending.pop() {
         let users = users.get(&name).into_iter().flatten();

@@ -40,6 +40,43 @@ pub mod bindings {
     }
 }
 
+// Records that C sees as empty, and one with a named bit-field.
+#[abi64::abi64]
+pub mod filled {
+    #[repr(C)]
+    pub struct Nothing {}
+    #[repr(C)]
+    pub struct Unnamed {
+        pub _bindgen_align: [u16; 0],
+        pub nothing: Nothing,
+        pub _bitfield_1: [u8; 2usize],
+    }
+    #[repr(C)]
+    pub struct NoElements {
+        pub elements: [f32; 0usize],
+        pub __bindgen_padding_0: u32,
+    }
+    #[repr(C)]
+    pub struct Named {
+        pub _bitfield_1: [u8; 1usize],
+    }
+    impl Named {
+        pub fn set_flag(&mut self, _: bool) {}
+    }
+
+    unsafe extern "C" {
+        pub safe fn unnamed() -> Unnamed;
+        pub safe fn no_elements() -> NoElements;
+        pub safe fn named() -> Named;
+    }
+}
+
+pub fn filled_calls() {
+    filled::unnamed(); //~ Unnamed` by value
+    filled::no_elements(); //~ NoElements` by value
+    filled::named();
+}
+
 // The same typedefs in bindgen's newtype style.
 #[abi64::abi64]
 pub mod newtypes {
