@@ -84,7 +84,8 @@ pub enum Form {
     Value,
     /// An enum with no negative constant, whose bit-fields are unsigned.
     NaturalEnum,
-    Array,
+    /// With the alignment that its elements get from a typedef, if any.
+    Array(Option<u32>),
     Function(Arc<Prototype>),
     FunctionPointer(Arc<Prototype>),
 }

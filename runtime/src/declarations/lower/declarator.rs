@@ -86,7 +86,7 @@ impl<'a> Lowering<'a, '_> {
                     self.array(&ty, &array.node.size).map_err(|error| self.blame(step.span, error));
                 let array = CType::new(held, format_args!("{}[]", ty.spelling));
                 return Ok(CType {
-                    form: Form::Array,
+                    form: Form::Array(ty.align),
                     pointee: Some(ty.held),
                     align: ty.align,
                     ..array
@@ -155,7 +155,7 @@ impl<'a> Lowering<'a, '_> {
         let mut ty = match ty.form {
             _ if attributes.refusal.is_some() => ty,
             Form::Function(_) => ty.pointer(),
-            Form::Array => CType { held: Held::Known(Type::POINTER), ..ty },
+            Form::Array(_) => CType { held: Held::Known(Type::POINTER), ..ty },
             _ => ty,
         };
         // In `int (T)`, C takes a type `T` for a function's parameter, and lang-c for the name.

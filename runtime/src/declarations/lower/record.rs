@@ -142,14 +142,24 @@ impl Lowering<'_, '_> {
         Entity { name, ty, attributes }: Entity,
         record_is_packed: bool,
     ) -> Result<Field, Error> {
-        let held = ty.held.resolve(self.scope)?;
+        let mut held = ty.held.resolve(self.scope)?;
         let is_packed = record_is_packed || attributes.packed;
+        let of_elements = if let Form::Array(align) = ty.form { align } else { None };
+        if of_elements > ty.align && self.variants.contains(&Variant::Microsoft) {
+            return Err(error!(
+                Unsupported,
+                "abi64 does not follow an array aligned less than its elements' typedef; align one of the two"
+            ));
+        }
         // Whether the member gives up its type's alignment, and which one it asks for.
         let wishes = self.variants.map(|variant| {
             let natural = held.align(variant) as u32;
             let (lowered, from_typedef) = match ty.align {
-                // Microsoft's typedefs only raise an alignment, and packing never undoes that.
-                _ if variant == Variant::Microsoft => (attributes.packed, ty.align),
+                // For Microsoft only an element's typedef lowers an alignment, and packing undoes none.
+                _ if variant == Variant::Microsoft => (
+                    attributes.packed || of_elements.is_some_and(|align| align < natural),
+                    ty.align,
+                ),
                 Some(align) if !is_packed => (align < natural, ty.align),
                 _ => (attributes.packed, None),
             };
@@ -158,11 +168,16 @@ impl Lowering<'_, '_> {
         let (lowered, align) =
             agreed(wishes, "the alignment that this member gets from its typedef")?;
         let is_aligned = self.variants.iter().any(|&variant| held.align(variant) > 1);
+        let mut needs_wrapper = lowered && is_aligned;
+        if needs_wrapper && has_no_elements(&held) {
+            // Such an array keeps its record from being homogeneous, but a struct around it would not.
+            (held, needs_wrapper) = (Type::array(Type::U8, 0)?, false);
+        }
         let mut field = match name {
             Some(name) => Field::new(name.text, held),
             None => Field::from(held),
         };
-        if lowered && is_aligned {
+        if needs_wrapper {
             // A `Field` cannot be packed, but an anonymous struct around it can.
             field = Record::structure([field]).packed().build()?.into();
         }
@@ -205,6 +220,10 @@ impl Lowering<'_, '_> {
         let field = attributes.align.max(ty.align).into_iter().fold(field, Field::aligned);
         field.check().map(|()| field)
     }
+}
+
+fn has_no_elements(ty: &Type) -> bool {
+    matches!(ty.kind(), TypeKind::Array(element, length) if length == 0 || has_no_elements(element))
 }
 
 /// A transparent union is passed as its first member. With pointers, that changes nothing.

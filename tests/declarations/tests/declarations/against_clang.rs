@@ -6,7 +6,7 @@ use std::fmt::Write as _;
 use std::io::Write as _;
 use std::process::{Command, Stdio};
 
-fn clang(variant: Variant, arguments: &[&str], source: &str) -> String {
+pub fn clang(variant: Variant, arguments: &[&str], source: &str) -> String {
     let target = match variant {
         Variant::Aapcs64 => "aarch64-linux-gnu",
         Variant::Apple => "arm64-apple-macos11",
@@ -167,7 +167,7 @@ fn check_bit_offsets(set: &Declarations, dump: &str, variant: Variant) {
 
 /// Checks `text` in each variant, read both for that variant and for all. Returns the names refused
 /// in some variant, and those refused only for all at once.
-fn check_header(text: &str, source: &str) -> [BTreeSet<String>; 2] {
+pub fn check_header(text: &str, source: &str) -> [BTreeSet<String>; 2] {
     let (inventory, general) = (Inventory::of(source), Declarations::parse(text).unwrap());
     let names = Vec::from_iter(general.functions().map(|function| function.name()));
     assert_eq!(names, Vec::from_iter(inventory.functions.iter().map(|(name, _)| name)));

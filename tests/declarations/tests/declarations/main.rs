@@ -6,6 +6,7 @@ mod limits;
 mod lookup;
 mod mutation;
 mod pasted;
+mod random_records;
 
 use abi64::{Declarations, Error};
 
