@@ -77,7 +77,10 @@ fn gcc_departs(ty: &Type) -> bool {
     };
     let fields = record.fields();
     let packed = record.is_packed() || record.packing().is_some();
-    let sized = fields.iter().filter(|field| field.ty().size(Variant::Aapcs64) > 0).count();
+    let sized = fields
+        .iter()
+        .filter(|field| field.bit_width() != Some(0) && field.ty().size(Variant::Aapcs64) > 0)
+        .count();
     let has_vector =
         contains(ty, &|part| matches!(part.kind(), TypeKind::Vector(..) | TypeKind::Complex(_)));
     contains(ty, &|part| *part == Type::BF16)
