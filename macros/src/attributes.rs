@@ -17,10 +17,29 @@ impl Guarded {
         self.meta.path().get_ident().is_some_and(|ident| names.iter().any(|name| ident == name))
     }
 
+    pub fn is_conditional(&self) -> bool {
+        !self.predicates.is_empty()
+    }
+
+    /// The predicate under which it applies.
+    pub fn predicate(&self) -> TokenStream {
+        let predicates = &self.predicates;
+        quote!(all(#(#predicates),*))
+    }
+
+    /// The attribute without any `unsafe(…)` around it.
+    pub fn unwrapped(&self) -> Meta {
+        match &self.meta {
+            Meta::List(list) if list.path.is_ident("unsafe") => list.parse_args().ok(),
+            _ => None,
+        }
+        .unwrap_or_else(|| self.meta.clone())
+    }
+
     /// The attribute that keeps an item only where this one applies.
     pub fn condition(&self) -> TokenStream {
-        let predicates = &self.predicates;
-        quote!(#[cfg(all(#(#predicates),*))])
+        let predicate = self.predicate();
+        quote!(#[cfg(#predicate)])
     }
 }
 
@@ -34,19 +53,38 @@ impl ToTokens for Guarded {
     }
 }
 
-/// Sorts attributes into those with one of `names` and the rest.
-pub fn split(attributes: &[Attribute], names: &[&str]) -> (Vec<Guarded>, Vec<Guarded>) {
+/// Each attribute by itself.
+pub fn flattened(attributes: &[Attribute]) -> Vec<Guarded> {
     let mut all = Vec::new();
     for attribute in attributes {
         flatten(attribute.meta.clone(), Vec::new(), &mut all);
     }
-    all.into_iter().partition(|attribute| attribute.is_any(names))
+    all
+}
+
+/// Sorts attributes into those with one of `names` and the rest.
+pub fn split(attributes: &[Attribute], names: &[&str]) -> (Vec<Guarded>, Vec<Guarded>) {
+    flattened(attributes).into_iter().partition(|attribute| attribute.is_any(names))
 }
 
 /// The attributes with one of `names`, to put on another item.
 pub fn only(attributes: &[Attribute], names: &[&str]) -> TokenStream {
-    let (named, _) = split(attributes, names);
+    let mut named = Vec::new();
+    // Most attributes are docs, which need no copy.
+    for attribute in attributes
+        .iter()
+        .filter(|attribute| !attribute.path().is_ident("doc") || names.contains(&"doc"))
+    {
+        flatten(attribute.meta.clone(), Vec::new(), &mut named);
+    }
+    named.retain(|attribute| attribute.is_any(names));
     quote!(#(#named)*)
+}
+
+/// Lets generated code name an item that is deprecated, or that the user let name one.
+pub fn allow_deprecated(attributes: &[Attribute]) -> Option<TokenStream> {
+    crate::tokens::mentions(only(attributes, &["deprecated", "allow", "expect"]), &["deprecated"])
+        .then(|| quote!(#[allow(deprecated)]))
 }
 
 pub fn cfgs(attributes: &[Attribute]) -> TokenStream {

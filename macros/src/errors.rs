@@ -5,27 +5,45 @@ use quote::{ToTokens, quote};
 use std::fmt::Display;
 
 #[derive(Default)]
-pub struct Errors(Vec<TokenStream>);
+pub struct Errors {
+    certain: Vec<TokenStream>,
+    /// Those of some targets only, which do not keep an item from being expanded.
+    conditional: Vec<TokenStream>,
+}
 
 impl Errors {
     pub fn at(&mut self, tokens: impl ToTokens, message: impl Display) {
         self.keep::<()>(Err(syn::Error::new_spanned(tokens, message)));
     }
 
+    /// An error where `predicate` holds.
+    pub fn under(&mut self, predicate: TokenStream, tokens: impl ToTokens, message: impl Display) {
+        let error = syn::Error::new_spanned(tokens, message).into_compile_error();
+        self.conditional.push(quote!(#[cfg(#predicate)] #error));
+    }
+
     /// Keeps the error, if there is one.
     pub fn keep<T>(&mut self, result: syn::Result<T>) -> Option<T> {
         result
-            .map_err(|error| self.0.extend(error.into_iter().map(syn::Error::into_compile_error)))
+            .map_err(|error| {
+                self.certain.extend(error.into_iter().map(syn::Error::into_compile_error))
+            })
             .ok()
     }
 
     pub fn count(&self) -> usize {
-        self.0.len()
+        self.certain.len()
+    }
+
+    /// Takes on the errors of an attempt that stands.
+    pub fn absorb(&mut self, other: Self) {
+        self.certain.extend(other.certain);
+        self.conditional.extend(other.conditional);
     }
 
     /// Puts all but the first `count` errors under `cfgs`, so that an item left out has none.
     pub fn guard_after(&mut self, count: usize, cfgs: &TokenStream) {
-        for error in &mut self.0[count..] {
+        for error in &mut self.certain[count..] {
             *error = quote!(#cfgs #error);
         }
     }
@@ -33,7 +51,7 @@ impl Errors {
 
 impl ToTokens for Errors {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        tokens.extend(self.0.iter().cloned());
+        tokens.extend(self.certain.iter().chain(&self.conditional).cloned());
     }
 }
 

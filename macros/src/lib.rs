@@ -4,13 +4,15 @@
 //! and `expand` writes constants for the runtime's `const fn`s to classify.
 
 mod attributes;
+mod compiler;
 mod derive;
 mod errors;
 mod expand;
 mod lifetimes;
 mod options;
-mod runtime_path;
 mod signature;
+mod source;
+mod tokens;
 
 use proc_macro::TokenStream;
 
@@ -165,5 +167,19 @@ pub fn abi64(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// ```
 #[proc_macro_derive(AbiType, attributes(abi64))]
 pub fn derive_abi_type(item: TokenStream) -> TokenStream {
-    derive::derive(&syn::parse_macro_input!(item)).into()
+    derive::derive(&syn::parse_macro_input!(item), false).into()
+}
+
+/// A module's derive, for a type whose `repr` or fields wait on a `cfg`.
+#[doc(hidden)]
+#[proc_macro_derive(__Describe, attributes(abi64))]
+pub fn describe(item: TokenStream) -> TokenStream {
+    derive::derive(&syn::parse_macro_input!(item), true).into()
+}
+
+/// Covers what a macro wrote inside a module.
+#[doc(hidden)]
+#[proc_macro]
+pub fn __cover(input: TokenStream) -> TokenStream {
+    expand::cover(input.into()).into()
 }

@@ -23,6 +23,11 @@ const NAMES: [(&str, Variant); 5] = [
     ("native", Variant::Native),
 ];
 
+#[rustfmt::skip]
+const KEYS: [&str; 8] =
+    ["variant", "fallback", "thread_block", "returns", "crate", "drop_in", "convert_pointers", "vouch"];
+
+#[derive(Clone)]
 pub struct Options {
     pub variant: Variant,
     variant_span: Span,
@@ -32,6 +37,22 @@ pub struct Options {
     pub returns: Option<Type>,
     /// The path of the runtime crate.
     pub runtime: Path,
+    pub drop_in: bool,
+    /// The aliases, records and fields whose pointers become `FnPtr`s; all of them if it is empty.
+    pub convert_pointers: Option<Vec<Ident>>,
+    /// The macros that the user vouches for; the whole item if it is empty.
+    pub vouch: Option<Vec<Ident>>,
+    /// What a module tells the part of itself that is expanded later.
+    pub handover: Handover,
+}
+
+/// Options that only abi64 writes.
+#[derive(Clone, Default)]
+pub struct Handover {
+    /// The module's own macros, each of which has a copy that covers its output.
+    pub macros: Vec<Ident>,
+    /// The attribute only marks an item that its module has covered.
+    pub is_marker: bool,
 }
 
 impl Options {
@@ -42,7 +63,11 @@ impl Options {
             falls_back: false,
             thread_block: None,
             returns: None,
-            runtime: crate::runtime_path::find(),
+            runtime: crate::compiler::runtime_path(),
+            drop_in: false,
+            convert_pointers: None,
+            vouch: None,
+            handover: Handover::default(),
         };
         let mut seen = Vec::new();
         let parser = syn::meta::parser(|meta| {
@@ -83,16 +108,38 @@ impl Options {
             "thread_block" => self.thread_block = Some(meta.value()?.parse()?),
             "returns" => self.returns = Some(meta.value()?.parse()?),
             "crate" => self.runtime = meta.value()?.parse()?,
+            "drop_in" if meta.input.is_empty() || meta.input.peek(syn::Token![,]) => {
+                self.drop_in = true
+            }
+            "drop_in" => return Err(meta.error("write `drop_in` alone, with no value")),
+            "convert_pointers" => self.convert_pointers = Some(names(meta)?),
+            "vouch" => self.vouch = Some(names(meta)?),
+            "__macros" => self.handover.macros = names(meta)?,
+            "__covered" => self.handover.is_marker = true,
             _ if NAMES.iter().any(|(name, _)| *name == key) => {
                 return Err(meta.error(format!("write `variant = \"{key}\"`")));
             }
             _ => {
-                let guess =
-                    nearest(key, &["variant", "fallback", "thread_block", "returns", "crate"]);
+                let guess = nearest(key, &KEYS);
                 return Err(meta.error(format!("unknown option; did you mean `{guess}`?")));
             }
         }
         Ok(())
+    }
+
+    /// The options that give an item this convention, in the ordinary form.
+    pub fn of_convention(&self) -> TokenStream {
+        let (name, runtime) = (LitStr::new(self.variant_name(), self.variant_span), &self.runtime);
+        let fallback = self.falls_back.then(|| quote!(, fallback = "native"));
+        let block = self.thread_block.as_ref().map(|block| quote!(, thread_block = #block));
+        quote!(variant = #name, crate = #runtime #fallback #block)
+    }
+
+    pub fn variant_name(&self) -> &'static str {
+        NAMES
+            .iter()
+            .find(|(_, variant)| *variant == self.variant)
+            .map_or("native", |(name, _)| name)
     }
 
     /// The type that stands for the convention.
@@ -114,8 +161,8 @@ impl Options {
 
     /// The module of `abi64::c` that holds a named variant's C types.
     pub fn data_model(&self) -> Option<Ident> {
-        let (name, _) = NAMES.iter().find(|(_, variant)| *variant == self.variant)?;
-        (self.variant != Variant::Native).then(|| Ident::new(name, Span::call_site()))
+        (self.variant != Variant::Native)
+            .then(|| Ident::new(self.variant_name(), Span::call_site()))
     }
 
     /// The `cfg` predicate under which the convention is the host's own.
@@ -147,6 +194,18 @@ fn text(meta: &ParseNestedMeta, help: &str) -> syn::Result<LitStr> {
     meta.value()
         .and_then(|value| value.parse())
         .map_err(|error| syn::Error::new(error.span(), help))
+}
+
+/// The list in parentheses after an option, if it has one.
+fn names(meta: &ParseNestedMeta) -> syn::Result<Vec<Ident>> {
+    let mut names = Vec::new();
+    if meta.input.peek(syn::token::Paren) {
+        meta.parse_nested_meta(|name| {
+            names.extend(name.path.segments.last().map(|last| last.ident.clone()));
+            Ok(())
+        })?;
+    }
+    Ok(names)
 }
 
 fn variant(name: &LitStr) -> syn::Result<Variant> {

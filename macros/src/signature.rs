@@ -2,7 +2,9 @@
 
 use crate::errors::Errors;
 use crate::options::take_twin;
-use syn::{Abi, Attribute, FnArg, GenericParam, ReturnType, Type, TypeBareFn, parse_quote};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::{Abi, Attribute, FnArg, ReturnType, Type, TypeBareFn, parse_quote};
 
 #[rustfmt::skip]
 const NARROW_PRIMITIVES: [&str; 10] =
@@ -34,6 +36,8 @@ pub struct Signature {
     pub variadic: bool,
     pub result: Value,
     pub unwinds: bool,
+    /// The `for<…>` of the lifetimes that each call chooses.
+    pub binder: TokenStream,
 }
 
 impl Signature {
@@ -52,11 +56,6 @@ impl Signature {
                 "a C function cannot be async; remove `async`, and start the future inside",
             );
         }
-        for parameter in &function.generics.params {
-            if !matches!(parameter, GenericParam::Lifetime(_)) {
-                errors.at(parameter, "a C function cannot be generic; write one for each type");
-            }
-        }
         let mut parameters = Vec::new();
         for input in &mut function.inputs {
             match input {
@@ -73,7 +72,8 @@ impl Signature {
         }
         let result = result(&function.output, result_twin, errors);
         let variadic = function.variadic.is_some();
-        (errors.count() == before).then_some(Self { parameters, variadic, result, unwinds })
+        let binder = TokenStream::new();
+        (errors.count() == before).then_some(Self { parameters, variadic, result, unwinds, binder })
     }
 
     /// The same for a function-pointer type.
@@ -89,30 +89,47 @@ impl Signature {
             inputs.map(|input| parameter(&mut input.attrs, &input.ty, errors)).collect();
         let result = result(&function.output, result_twin, errors);
         let variadic = function.variadic.is_some();
-        (errors.count() == before).then_some(Self { parameters, variadic, result, unwinds })
+        let binder = function.lifetimes.to_token_stream();
+        (errors.count() == before).then_some(Self { parameters, variadic, result, unwinds, binder })
+    }
+
+    /// The parameters, and then the result.
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        self.parameters.iter().chain([&self.result])
     }
 }
 
-/// Whether `abi` is one that abi64 handles.
-pub fn is_c(abi: Option<&Abi>) -> bool {
-    abi.is_some_and(|abi| {
-        abi.name.as_ref().is_none_or(|name| matches!(&*name.value(), "C" | "C-unwind"))
-    })
+/// The string of `abi`, where `extern` alone is `"C"` and no `extern` is `"Rust"`.
+pub fn abi_name(abi: Option<&Abi>) -> String {
+    abi.map_or("Rust".into(), |abi| abi.name.as_ref().map_or("C".into(), syn::LitStr::value))
 }
 
-/// Whether `abi` is `"C-unwind"`. A missing one is reported at `keyword`.
-pub fn unwinds(abi: Option<&Abi>, keyword: impl quote::ToTokens, errors: &mut Errors) -> bool {
+/// Whether `abi` is spelled as C's.
+pub fn is_c(abi: Option<&Abi>) -> bool {
+    matches!(&*abi_name(abi), "C" | "C-unwind")
+}
+
+/// Whether `abi` is the system's, which is C's everywhere but on 32-bit x86.
+pub fn is_system(abi: Option<&Abi>) -> bool {
+    matches!(&*abi_name(abi), "system" | "system-unwind")
+}
+
+/// Whether `abi` lets a panic through. A missing one is reported at `keyword`.
+pub fn unwinds(abi: Option<&Abi>, keyword: impl ToTokens, errors: &mut Errors) -> bool {
     match abi {
         None => errors.at(keyword, "this is a Rust function; write `extern \"C\" fn`"),
-        Some(other) if !is_c(abi) => {
-            errors.at(
-                other,
-                "write `extern \"C\"` or `extern \"C-unwind\"`; `variant` picks the convention",
-            );
-        }
+        Some(system) if is_system(abi) => errors.under(
+            quote::quote!(all(target_arch = "x86", any(windows, target_os = "uefi"))),
+            system,
+            "on 32-bit Windows `\"system\"` is stdcall, which abi64 does not know; leave `#[abi64]` off for this target",
+        ),
+        Some(other) if !is_c(abi) => errors.at(
+            other,
+            "write `extern \"C\"` or `extern \"system\"`, with or without `-unwind`; `variant` picks the convention",
+        ),
         Some(_) => {}
     }
-    abi.and_then(|abi| abi.name.as_ref()).is_some_and(|name| name.value() == "C-unwind")
+    abi_name(abi).ends_with("-unwind")
 }
 
 fn parameter(attributes: &mut Vec<Attribute>, ty: &Type, errors: &mut Errors) -> Value {
@@ -174,6 +191,28 @@ pub fn is_primitive(ty: &Type) -> bool {
         })
 }
 
+/// The type in the angle brackets of a path that ends in `name`.
+pub fn argument_of<'a>(ty: &'a Type, name: &str) -> Option<&'a Type> {
+    let Type::Path(path) = ungrouped(ty) else { return None };
+    let last = path.path.segments.last().filter(|last| last.ident == name)?;
+    let syn::PathArguments::AngleBracketed(list) = &last.arguments else { return None };
+    match list.args.first()? {
+        syn::GenericArgument::Type(argument) => Some(argument),
+        _ => None,
+    }
+}
+
+/// Whether the type is spelled like a raw pointer or reference that is one word.
+pub fn is_thin_pointer(ty: &Type) -> bool {
+    let pointee = match ungrouped(ty) {
+        Type::Ptr(pointer) => ungrouped(&pointer.elem),
+        Type::Reference(reference) => ungrouped(&reference.elem),
+        _ => return false,
+    };
+    !matches!(pointee, Type::Slice(_) | Type::TraitObject(_))
+        && !matches!(last_name(pointee).as_deref(), Some("str" | "CStr" | "OsStr" | "Path"))
+}
+
 /// Reports a type that is spelled like one that C does not have.
 pub fn check_type(ty: &Type, errors: &mut Errors) {
     let is =
@@ -190,7 +229,7 @@ pub fn check_type(ty: &Type, errors: &mut Errors) {
             "a trait object has no C layout; box it, and pass a thin pointer to the box"
         }
         (_, Type::ImplTrait(_)) => {
-            "a C function cannot be generic; name one type instead of `impl`"
+            "`impl` has no C layout; name one type, or in a definition a type parameter"
         }
         _ if is(pointee, "str") => {
             "`str` has no C layout; pass `*const c_char`, or a pointer and a length"

@@ -105,8 +105,8 @@ pub use abi64_macros::{AbiType, abi64};
 pub use declarations::{Declarations, Function};
 #[cfg(feature = "alloc")]
 pub use dynamic::*;
-pub use shim::{FnPtr, VarArgs};
-pub use types::{AbiType, Bf16, Complex, F16, F128, c, cpp};
+pub use shim::FnPtr;
+pub use types::{AbiType, Bf16, Complex, F16, F128, VarArgs, c, cpp};
 pub use va_list::{RawVaList, VaList};
 pub use variant::Variant;
 
@@ -115,10 +115,13 @@ pub use variant::Variant;
 pub mod __private {
     pub use crate::emit::{Indexing, Instruction, Transfer, View};
     pub use crate::shim::*;
-    pub use crate::types::Description;
+    pub use crate::types::{
+        AsIs, Description, Extended, Known, Miscalls, NeverNull, Tail, assert_no_drop, reinterpret,
+    };
     #[cfg(feature = "c-declarations")]
     pub use crate::{
         declarations::{Detail, Outline, decode},
         preview::Preview,
     };
+    pub use abi64_macros::{__Describe as Describe, __cover as cover};
 }

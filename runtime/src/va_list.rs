@@ -4,8 +4,7 @@ use crate::convention::{Convention, Native};
 use crate::emit::frame;
 use crate::layout::{self, Layout};
 use crate::plan::{Location, Passing, Planner, Position, REGISTERS, Refusal, SmallFloat};
-use crate::shim::Tail;
-use crate::types::{AbiType, Description, Shape};
+use crate::types::{AbiType, Description, Place, Shape, Tail, check};
 use crate::{Bf16, F16, VarArgs, Variant};
 use core::ffi::c_void;
 use core::marker::PhantomData;
@@ -221,13 +220,6 @@ impl<'a, V: Convention> VaList<'a, V> {
 
     /// Lends `use_list` a list of the given values, which are promoted as in C.
     pub fn with<T: VarArgs, R>(values: T, use_list: impl FnOnce(VaList<'_, V>) -> R) -> R {
-        const {
-            let mut rest = Tail::<V, T>::DESCRIPTIONS;
-            while let [value, more @ ..] = rest {
-                check_unnamed(value, V::VARIANT);
-                rest = more;
-            }
-        }
         let mut storage = MaybeUninit::<[u128; 16 * BLOCKS_PER_ARGUMENT]>::uninit();
         let start = RawVaList::on_stack(V::VARIANT, storage.as_mut_ptr().cast());
         let mut end = start;
@@ -250,7 +242,7 @@ impl<'a, V: Convention> VaList<'a, V> {
     /// The caller must have passed another argument, of type `T`.
     #[inline]
     pub unsafe fn arg<T: AbiType>(&mut self) -> T {
-        const { check_unnamed(&T::DESCRIPTION, V::VARIANT) }
+        const { check(&Description::of::<T>(), V::VARIANT, Place::Tail, false) }
         let mut raw = self.to_raw();
         let mut value = MaybeUninit::<T>::uninit();
         // SAFETY: the caller's promise.
@@ -274,6 +266,14 @@ impl<'a, V: Convention> VaList<'a, V> {
         }
         // SAFETY: it is the host's already, or a run of stack slots, which every variant can read.
         unsafe { VaList::from_raw(RawVaList { variant: Variant::NATIVE, ..self.to_raw() }) }
+    }
+
+    /// A definition's tail, which may be read for as long as `raw` is borrowed.
+    #[doc(hidden)]
+    #[inline]
+    pub unsafe fn __within(raw: &'a RawVaList) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe { Self::from_raw(*raw) }
     }
 
     /// The list without its lifetime, and with its variant as a value.
@@ -305,17 +305,6 @@ impl<'a, V: Convention> VaList<'a, V> {
         );
         // SAFETY: every variant's object is a prefix of the cursor.
         Self { object: unsafe { raw.as_ptr().cast::<V::VaList>().read() }, arguments: PhantomData }
-    }
-}
-
-const fn check_unnamed(value: &Description, variant: Variant) {
-    assert!(
-        !value.layout.traits().is_pinned() && !matches!(value.shape, Shape::Array(..)),
-        "an array or a non-trivial class cannot be a variadic argument; use a pointer"
-    );
-    if let Err(refusal) = Planner::resume(variant, 0, 0, 0).place(&value.layout, Position::Unnamed)
-    {
-        panic!("{}", refusal.text());
     }
 }
 

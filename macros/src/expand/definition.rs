@@ -1,15 +1,89 @@
 //! Function definitions: the function stays callable from Rust, and gains a foreign entry.
 
+use super::call::{Side, Source, parameter_names};
+use super::export::take_exports;
 use super::pointer::is_wide;
-use super::{Expander, local, numbered, wrapper_lints};
+use super::{Expander, local, numbered};
 use crate::attributes::{self, cfgs};
-use crate::derive::respan;
 use crate::signature::{self, Signature};
+use crate::tokens::{mentions, quiet, quiet_name};
+use crate::{lifetimes, source};
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
-use syn::ext::IdentExt;
-use syn::spanned::Spanned;
-use syn::{Attribute, FnArg, ItemFn, Meta, MetaNameValue, Type, parse_quote};
+use quote::{format_ident, quote};
+use syn::{
+    FnArg, GenericParam, Generics, ItemFn, Lifetime, ReturnType, Type, WherePredicate, parse_quote,
+};
+
+/// The type that takes a definition's name, for `entry()`. It is also the definition's `Site`.
+pub struct Companion {
+    pub name: Ident,
+    /// The function's own, less the lifetimes that each call chooses.
+    generics: Generics,
+}
+
+impl Companion {
+    /// Also gives `signature` its binder.
+    fn of(function: &syn::Signature, signature: &mut Signature) -> Self {
+        let mut generics = function.generics.clone();
+        let is_generic = generics.lifetimes().count() < generics.params.len();
+        let bounds = generics.params.iter().map(|parameter| match parameter {
+            GenericParam::Lifetime(parameter) if parameter.bounds.is_empty() => TokenStream::new(),
+            other => quote!(#other),
+        });
+        let where_clause = &generics.where_clause;
+        let bounds = quote!(#(#bounds)* #where_clause);
+        let all = generics.lifetimes().map(|parameter| parameter.lifetime.clone());
+        let (bounded, mut late): (Vec<Lifetime>, Vec<_>) =
+            all.partition(|lifetime| mentions(&bounds, &[lifetime.ident.to_string()]));
+        let only_outlive = !is_generic
+            && !mentions(&bounds, &["static"])
+            && where_clause
+                .iter()
+                .flat_map(|clause| &clause.predicates)
+                .all(|bound| matches!(bound, WherePredicate::Lifetime(_)));
+        if only_outlive {
+            // Lifetimes that must outlive each other do so when they are one.
+            for value in signature.parameters.iter_mut().chain([&mut signature.result]) {
+                lifetimes::merge(&mut value.ty, &bounded);
+            }
+            late.extend(bounded.first().cloned());
+            generics = Generics::default();
+        } else {
+            let is_late = |parameter: &GenericParam| matches!(parameter, GenericParam::Lifetime(it) if late.contains(&it.lifetime));
+            generics.params =
+                generics.params.into_iter().filter(|parameter| !is_late(parameter)).collect();
+        }
+        signature.binder = quote!(for<#(#late),*>);
+        Self { name: quiet_name(&function.ident), generics }
+    }
+
+    /// The type and constant parameters, as the arguments of a function.
+    fn arguments(&self) -> Vec<&Ident> {
+        let names = self.generics.params.iter().filter_map(|parameter| match parameter {
+            GenericParam::Type(parameter) => Some(&parameter.ident),
+            GenericParam::Const(parameter) => Some(&parameter.ident),
+            GenericParam::Lifetime(_) => None,
+        });
+        names.collect()
+    }
+
+    /// A braced struct lives in the namespace of types alone, so it can share the name.
+    fn declaration(&self) -> TokenStream {
+        let (name, generics) = (&self.name, &self.generics);
+        let parameters = generics.params.iter().map(|parameter| match parameter {
+            GenericParam::Lifetime(syn::LifetimeParam { lifetime, .. }) => quote!(#lifetime),
+            GenericParam::Type(syn::TypeParam { ident, .. }) => {
+                quote!(#ident: ?::core::marker::Sized)
+            }
+            GenericParam::Const(parameter) => quote!(#parameter),
+        });
+        let lifetimes = generics.lifetimes().map(|parameter| &parameter.lifetime);
+        let types = generics.type_params().map(|parameter| &parameter.ident);
+        let marker = (!generics.params.is_empty())
+            .then(|| quote!(marker: ::core::marker::PhantomData<fn(#(&#lifetimes (),)* #(*const #types),*)>));
+        quote!(struct #name<#(#parameters),*> { #marker })
+    }
+}
 
 impl Expander {
     pub(super) fn definition(
@@ -27,38 +101,57 @@ impl Expander {
                 "nothing checks a variadic function's arguments; declare it `unsafe`",
             );
         }
-        let exports = take_exports(&mut function.attrs, &sig.ident);
-        let Some(signature) = signature.filter(|_| self.errors.count() == before) else {
+        if sig.receiver().is_none() && source::is_in_impl() {
+            self.errors.at(&sig.ident, "a definition must be a free function, since `entry()` needs a type of its name; move it out of the `impl`, or add `drop_in`");
+        }
+        let Some(mut signature) = signature.filter(|_| self.errors.count() == before) else {
             sig.variadic = None;
+            take_exports(&mut function.attrs);
             return quote!(#[allow(warnings)] #function);
         };
-
-        let (name, vis, cfgs) = (sig.ident.clone(), function.vis.clone(), cfgs(&function.attrs));
-        function.attrs.push(parse_quote!(#[allow(improper_ctypes_definitions)]));
-        let (outer, body) = if signature.variadic {
-            self.variadic(function, &signature)
+        self.check_data_model(&signature);
+        let companion = Companion::of(sig, &mut signature);
+        // rustc exports no generic function, and says so.
+        let exports = if companion.arguments().is_empty() {
+            take_exports(&mut function.attrs)
         } else {
-            (quote!(#function), TokenStream::new())
+            Vec::new()
+        };
+        // abi64 has checked these types, some of which rustc would not pass itself.
+        for input in &mut function.sig.inputs {
+            if let FnArg::Typed(typed) = input {
+                *typed.ty = Type::Verbatim(quiet(&typed.ty));
+            }
+        }
+        if let ReturnType::Type(_, result) = &mut function.sig.output {
+            **result = Type::Verbatim(quiet(&result));
+        }
+
+        let (name, vis) = (function.sig.ident.clone(), quiet(&function.vis));
+        let (cfgs, allow) = (cfgs(&function.attrs), attributes::allow_deprecated(&function.attrs));
+        let (outer, body) = match signature.variadic {
+            true => self.variadic(function, &signature, &companion),
+            false => (quote!(#function), TokenStream::new()),
         };
         let callee = if signature.variadic { format_ident!("__abi64_body") } else { name.clone() };
-        let site = self.site(&signature, &name, &callee, &exports);
-        let entry = self.entry(&signature, !exports.is_empty());
+        let site = self.site(&signature, &companion, &callee);
+        let export = (!exports.is_empty()).then(|| self.export(&signature, &companion, &exports));
+        let entry = self.entry(&signature, export.is_some());
         let doc = format!("The foreign entry of the function `{name}`.");
-        // A braced struct lives in the namespace of types alone, so it can share the name.
+        let (declaration, own_name) = (companion.declaration(), &companion.name);
+        let (parameters, arguments, where_clause) = companion.generics.split_for_impl();
         quote! {
             #outer
             #cfgs
             #[doc = #doc]
-            #[allow(non_camel_case_types, dead_code, missing_debug_implementations, missing_copy_implementations)]
-            #vis struct #name {}
-            #cfgs
-            #[allow(deprecated, unused_unsafe, unreachable_code, improper_ctypes_definitions, clippy::too_many_arguments)]
+            #vis #declaration
+            #cfgs #allow
             const _: () = {
                 #body
                 #site
-                impl #name {
+                #export
+                impl #parameters #own_name #arguments #where_clause {
                     /// The address that foreign code calls.
-                    #[allow(dead_code)]
                     #vis #entry
                 }
             };
@@ -66,26 +159,33 @@ impl Expander {
     }
 
     /// Splits a variadic function into a wrapper for Rust callers and a body that takes a `VaList`.
-    fn variadic(&self, mut function: ItemFn, signature: &Signature) -> (TokenStream, TokenStream) {
+    fn variadic(
+        &self,
+        mut function: ItemFn,
+        signature: &Signature,
+        companion: &Companion,
+    ) -> (TokenStream, TokenStream) {
         let (runtime, convention) = (&self.runtime, &self.convention);
         let ItemFn { attrs, vis, sig, .. } = &function;
-        let (name, output, lifetimes) = (&sig.ident, &sig.output, sig.generics.params.iter());
+        let (output, generics, where_clause) =
+            (&sig.output, sig.generics.params.iter(), &sig.generics.where_clause);
         let attributes =
             attributes::only(attrs, &["cfg", "doc", "deprecated", "must_use", "allow"]);
-        let (names, types) =
-            (self.parameter_names(sig), signature.parameters.iter().map(|value| &value.ty));
-        let (tail_generic, tail_parameter) = self.tail(signature);
-        let declared = self.declared(signature, true, name.span());
-        let target = local("target");
-        let site = quote!(#runtime::__private::PointerSite<#convention, #name, Abi64Tail>);
-        let (call, lints) = (self.call(signature, &site, &target, &names), wrapper_lints());
+        let types = sig.inputs.iter().filter_map(|input| {
+            if let FnArg::Typed(typed) = input { Some(&typed.ty) } else { None }
+        });
+        let (names, (tail_generic, tail_parameter)) = (parameter_names(sig), self.tail(signature));
+        let declared = self.declared(signature, Side::Called, Source::Required, sig.ident.span());
+        let (name, target) = (&companion.name, local("target"));
+        let (parameters, arguments, own_where_clause) = companion.generics.split_for_impl();
+        let site =
+            quote!(#runtime::__private::PointerSite<#convention, #name #arguments, Abi64Tail>);
+        let call = self.call(signature, &site, &target, &names);
         let outer = quote! {
             #attributes
             #[inline]
-            #lints
-            #[allow(dead_code)]
-            #vis unsafe fn #name<#(#lifetimes,)* #tail_generic>(#(#names: #types,)* #tail_parameter) #output {
-                let #target = #name::__ENTRY;
+            #vis unsafe fn #name<#(#generics,)* #tail_generic>(#(#names: #types,)* #tail_parameter) #output #where_clause {
+                let #target = #runtime::__private::Routed::<#name #arguments>::ENTRY;
                 #call
             }
         };
@@ -97,131 +197,101 @@ impl Expander {
         let prototype = quote! {
             #[cfg(not(target_arch = "aarch64"))]
             #refusal
-            impl #runtime::__private::Prototype<#convention> for #name {
-                const DECLARED: #runtime::__private::Declared = #declared;
-            }
-            impl #name {
-                const __ENTRY: #runtime::__private::Address = #runtime::__private::Routed::<__Abi64Site>::ENTRY;
+            impl #parameters #runtime::__private::Prototype<#convention> for #name #arguments #own_where_clause {
+                const CALLED: #runtime::__private::Declared = #declared;
             }
         };
 
-        let rest = function.sig.variadic.take().and_then(|variadic| variadic.pat);
-        let rest = rest.map_or(quote!(_), |(pattern, _)| quote!(#pattern));
-        let rest: FnArg = parse_quote!(#rest: #runtime::VaList<'_, #convention>);
-        function.sig.inputs.push(rest);
+        // As a parameter, the list's lifetime would take part in elision.
+        let raw = local("rest");
+        if let Some((pattern, _)) = function.sig.variadic.take().and_then(|variadic| variadic.pat) {
+            let list = quote!(unsafe { #runtime::VaList::<#convention>::__within(&#raw) });
+            function.block.stmts.insert(0, parse_quote!(let #pattern = #list;));
+        }
+        function.sig.inputs.push(parse_quote!(#raw: #runtime::RawVaList));
         function.sig.ident = Ident::new("__abi64_body", Span::call_site());
         function.vis = syn::Visibility::Inherited;
         (outer, quote!(#function #prototype))
     }
 
-    /// The two ways into `callee`, and the exported symbol if there is one.
-    fn site(
-        &self,
-        signature: &Signature,
-        name: &Ident,
-        callee: &Ident,
-        exports: &[Attribute],
-    ) -> TokenStream {
-        let (runtime, convention) = (&self.runtime, &self.convention);
-        let private = quote!(#runtime::__private);
-        let declared = self.declared(signature, false, name.span());
-        let names = numbered(signature.parameters.len());
+    /// The parameters and result of a function that takes `signature`'s values as C passes them.
+    /// `MaybeUninit` keeps rustc from trusting the upper bits of a `bool`'s register.
+    pub(super) fn by_value_signature(&self, signature: &Signature, names: &[Ident]) -> TokenStream {
         let wires = signature.parameters.iter().map(|value| self.wire(value));
+        let result = quiet(self.wire(&signature.result));
+        quote!((#(#names: ::core::mem::MaybeUninit<#wires>),*) -> #result)
+    }
+
+    /// The two ways into `callee`.
+    fn site(&self, signature: &Signature, companion: &Companion, callee: &Ident) -> TokenStream {
+        let (runtime, name, passed) = (&self.runtime, &companion.name, companion.arguments());
+        let (parameters, arguments, where_clause) = companion.generics.split_for_impl();
+        let private = quote!(#runtime::__private);
+        let mut declared = self.declared(signature, Side::Defined, Source::Required, name.span());
+        // A constant item is checked at once, but cannot name a type parameter.
+        let is_generic = signature.values().any(|value| {
+            mentions(&value.ty, &passed.iter().map(ToString::to_string).collect::<Vec<_>>())
+        });
+        let eager = (!is_generic).then(|| {
+            let declared = std::mem::replace(&mut declared, quote!(__ABI64));
+            quote!(const __ABI64: #private::Declared = #declared;)
+        });
+
+        let names = numbered(signature.parameters.len());
         let (result, result_wire) =
             (self.nameable(&signature.result.ty), self.wire(&signature.result));
         let abi = if signature.unwinds { "C-unwind" } else { "C" };
-        let (incoming, arguments, buffer) =
-            (local("incoming"), local("arguments"), local("buffer"));
+        let (incoming, pointers, buffer) = (local("incoming"), local("arguments"), local("buffer"));
         let indices = 0..names.len();
-        let rest = signature.variadic.then(|| quote!(#incoming.rest::<#convention>()));
-
-        // An export cannot depend on a constant, so only tokens can show that it needs no shim.
-        let is_plain = !signature.variadic
-            && signature
-                .parameters
-                .iter()
-                .chain([&signature.result])
-                .all(|value| value.twin.is_none() && signature::is_primitive(&value.ty));
-        let is_hosts = if is_plain { self.options.is_hosts() } else { quote!(any()) };
-        let exports_directly = quote!(any(not(target_arch = "aarch64"), #is_hosts));
-        let export_metas = exports.iter().map(|attribute| &attribute.meta);
-        // `MaybeUninit` keeps rustc from trusting the upper bits of a `bool`'s register.
+        let rest = signature.variadic.then(|| quote!(#incoming.rest()));
+        let callee = quote!(#callee::<#(#passed),*>);
+        // Only a result that borrows nothing can be named as the callee returns it.
+        let result = if lifetimes::Lent::erased(&signature.result.ty).has_lifetimes() {
+            quote!(_)
+        } else {
+            quote!(#result)
+        };
         let by_value_body = if signature.variadic {
             quote!(::core::unreachable!())
         } else {
             quote!(unsafe { #private::reinterpret::<#result, #result_wire>(#callee(#(#private::reinterpret(#names)),*)) })
         };
-        let export = (!exports.is_empty()).then(|| {
-            let name_checks = exports.iter().filter_map(|attribute| match without_unsafe(attribute) {
-                Meta::NameValue(MetaNameValue { value, .. }) => {
-                    let runtime = respan(runtime, &value);
-                    Some(quote_spanned!(value.span()=> const _: () = #runtime::__private::assert_plain_symbol(#value);))
-                }
-                _ => None,
-            });
-            let routed = quote!(#private::Routed::<__Abi64Site>);
-            quote! {
-                #[cfg(#exports_directly)]
-                const __ABI64_EXPORT: #private::Address = {
-                    ::core::assert!(#routed::IS_DIRECT, "a type here is named like a primitive and is not one; rename it");
-                    #routed::ENTRY
-                };
-                #[cfg(not(#exports_directly))]
-                const __ABI64_EXPORT: #private::Address = {
-                    #(#name_checks)*
-                    #(#exports)*
-                    #[unsafe(naked)]
-                    unsafe extern "C-unwind" fn export() {
-                        #runtime::__jump!(
-                            #routed::IS_DIRECT,
-                            __abi64_by_value,
-                            <#private::Capacity<{ #routed::CAPACITY }> as #private::Shim>::run::<__Abi64Site>
-                        )
-                    }
-                    export
-                };
-            }
-        });
+        let by_value = self.by_value_signature(signature, &names);
         quote! {
-            const __ABI64: #private::Declared = #declared;
-            struct __Abi64Site;
-
-            #(#[cfg_attr(#exports_directly, #export_metas)])*
-            #[allow(unused_variables)]
-            unsafe extern #abi fn __abi64_by_value(#(#names: ::core::mem::MaybeUninit<#wires>),*) -> #result_wire {
+            #eager
+            unsafe extern #abi fn __abi64_by_value #parameters #by_value #where_clause {
                 #by_value_body
             }
 
-            impl #private::Site for __Abi64Site {
-                const DECLARED: #private::Declared = __ABI64;
+            impl #parameters #private::Site for #name #arguments #where_clause {
+                const DECLARED: #private::Declared = #declared;
                 const DIRECTION: #private::Direction = #private::Direction::Definition;
-                const SYMBOL: #private::Address = unsafe { #private::reinterpret(__abi64_by_value as *const ()) };
+                const SYMBOL: #private::Address = unsafe { #private::reinterpret(__abi64_by_value::<#(#passed),*> as *const ()) };
 
                 #[cfg(target_arch = "aarch64")]
                 #[unsafe(naked)]
                 unsafe extern "C" fn jump<__Abi64Lazy>() {
-                    #runtime::__jump!(__abi64_by_value)
+                    #runtime::__jump!(__abi64_by_value::<#(#passed),*>)
                 }
 
                 unsafe extern "C-unwind" fn handler<__Abi64Lazy>(
-                    #arguments: *const *const ::core::ffi::c_void,
+                    #pointers: *const *const ::core::ffi::c_void,
                     #buffer: *mut ::core::ffi::c_void,
                 ) {
-                    let #incoming = #private::Incoming::<Self>(#arguments, #buffer, ::core::marker::PhantomData);
+                    let #incoming = #private::Incoming::<Self>(#pointers, #buffer, ::core::marker::PhantomData);
                     unsafe { #incoming.finish::<#result>(#callee(#(#incoming.read(#indices),)* #rest)) }
                 }
             }
-            #export
         }
     }
 
     fn entry(&self, signature: &Signature, exported: bool) -> TokenStream {
         let (runtime, convention, proto) = (&self.runtime, &self.convention, self.proto(signature));
-        let caller = is_wide(signature).then(|| quote!(Abi64Caller));
-        let address = if exported {
-            quote!(__ABI64_EXPORT)
-        } else {
-            quote!(#runtime::__private::Routed::<__Abi64Site>::ENTRY)
+        // Only an alias has a `call` of so many parameters. rustc prints this name if none is given.
+        let caller = is_wide(signature).then(|| quote!(AssignThisToAnAbi64AliasFirst));
+        let address = match exported {
+            true => quote!(__ABI64_EXPORT),
+            false => quote!(#runtime::__private::Routed::<Self>::ENTRY),
         };
         quote! {
             const fn entry<#caller>() -> #runtime::FnPtr<#convention, #proto, #caller> {
@@ -229,24 +299,4 @@ impl Expander {
             }
         }
     }
-}
-
-fn without_unsafe(attribute: &Attribute) -> Meta {
-    let inner = attribute.path().is_ident("unsafe").then(|| attribute.parse_args().ok());
-    inner.flatten().unwrap_or_else(|| attribute.meta.clone())
-}
-
-/// Removes the attributes that name the symbol, which belong on the foreign entry.
-fn take_exports(attributes: &mut Vec<Attribute>, name: &Ident) -> Vec<Attribute> {
-    let named =
-        |attribute: &Attribute, wanted: &str| without_unsafe(attribute).path().is_ident(wanted);
-    let mut exports: Vec<_> =
-        attributes.extract_if(.., |attribute| named(attribute, "export_name")).collect();
-    if attributes.extract_if(.., |attribute| named(attribute, "no_mangle")).count() > 0
-        && exports.is_empty()
-    {
-        let symbol = name.unraw().to_string();
-        exports.push(parse_quote!(#[unsafe(export_name = #symbol)]));
-    }
-    exports
 }

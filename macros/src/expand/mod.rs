@@ -1,69 +1,73 @@
 //! Expands `#[abi64]`, with one file for each kind of item that it can sit on.
 
-mod data_model;
+mod bindgen;
+mod call;
 mod definition;
-mod hollow;
+mod export;
 mod import;
-mod library;
-mod methods;
 mod module;
 mod pointer;
-mod stand_ins;
+mod unchanged;
 
-use crate::derive::respan;
 use crate::errors::Errors;
-use crate::lifetimes;
 use crate::options::Options;
-use crate::signature::{Signature, Value, ungrouped};
-use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use crate::tokens::{mentions, respan};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote, quote_spanned};
 use std::collections::{HashMap, HashSet};
-use syn::spanned::Spanned;
-use syn::{Item, Path, Type, WherePredicate, parse_quote_spanned};
+use syn::{Item, Path, Type, WherePredicate};
 
 pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let mut errors = Errors::default();
-    let mut options = Options::parse(arguments.clone(), &mut errors);
-    let result_twin = options.returns.take();
-    let mut expander = Expander {
-        runtime: options.runtime.clone(),
-        convention: options.convention(),
-        arguments,
-        options,
-        errors,
-        values: HashSet::new(),
-        scope: Scope::default(),
-        stand_ins: None,
+    let mut expander = Expander::new(arguments);
+    if expander.options.handover.is_marker
+        || expander.options.vouch.as_ref().is_some_and(Vec::is_empty)
+    {
+        return item;
+    }
+    let result_twin = expander.options.returns.take();
+    let expansion = match expander.parse(item) {
+        Some(item) => expander.item(item, result_twin),
+        None => TokenStream::new(),
     };
-    let expansion = match (expander.errors.keep(syn::parse2(item)), result_twin) {
-        (None, _) => TokenStream::new(),
-        (Some(Item::Fn(function)), twin) => expander.definition(function, twin),
-        (Some(Item::Type(alias)), twin) => expander.alias(alias, twin),
-        (Some(item), twin) => {
-            if let Some(twin) = twin {
-                expander.errors.at(twin, "`returns` belongs to one function; move it there");
-            }
-            expander.container(item)
-        }
-    };
-    let Expander { errors, options, scope: Scope { support, .. }, .. } = expander;
-    let architecture_check = options.architecture_check();
-    quote!(#errors #architecture_check #expansion #support)
+    let architecture_check = expander.options.architecture_check();
+    expander.finish(quote!(#architecture_check #expansion))
+}
+
+/// Expands `(OPTIONS) TOKENS`, where a module's own macro wrote the tokens.
+pub fn cover(input: TokenStream) -> TokenStream {
+    let mut input = input.into_iter();
+    let Some(TokenTree::Group(arguments)) = input.next() else { return TokenStream::new() };
+    let mut expander = Expander::new(arguments.stream());
+    let expansion = expander.macro_output(input.collect());
+    expander.finish(expansion)
+}
+
+/// What becomes of the items at hand.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    /// Their Rust types change.
+    Ordinary,
+    /// They keep their types, and what differs is an error.
+    DropIn,
+    /// The same for the places that the ordinary form does not convert. Programs that were right
+    /// there must still build, so what may be right is only a warning.
+    Tolerant,
 }
 
 struct Expander {
-    /// The options as the user wrote them.
-    arguments: TokenStream,
     options: Options,
     runtime: Path,
     /// The type that stands for the convention.
     convention: TokenStream,
+    form: Form,
     errors: Errors,
-    /// Statics and constants in scope, which a wrapper's parameters must not be named after.
-    values: HashSet<String>,
     scope: Scope,
     /// Present inside a module.
-    stand_ins: Option<stand_ins::StandIns>,
+    survey: Option<module::Survey>,
+    /// The names from the outermost module to the item or field at hand.
+    path: Vec<Ident>,
+    /// The type parameters in scope, and `Self`, which a constant item could not name.
+    generics: Vec<String>,
 }
 
 /// What the items of the innermost module have left for each other.
@@ -73,20 +77,71 @@ struct Scope {
     support: TokenStream,
     /// Those in `support`, by their `cfg`s and signature, so that a type written twice is one type.
     wide_callers: HashMap<String, Ident>,
+    /// The `cfg`s of the item at hand.
+    cfgs: TokenStream,
+    /// Constants that check the item at hand, each to go into the nearest block or module.
+    checks: Vec<TokenStream>,
+    /// The checks that have been written, where one serves for all.
+    checked: HashSet<String>,
     /// The C++ functions, each with the bound that refuses its calls, if any.
     cpp_functions: HashMap<String, Option<WherePredicate>>,
 }
 
 impl Expander {
-    fn container(&mut self, item: Item) -> TokenStream {
-        match item {
-            Item::ForeignMod(block) => self.block(block),
-            Item::Mod(module) => {
-                let items = module.content.as_ref().map_or(&[][..], |(_, items)| items);
-                self.stand_ins = Some(stand_ins::StandIns::find(items));
-                self.module(module)
+    fn new(arguments: TokenStream) -> Self {
+        let mut errors = Errors::default();
+        let options = Options::parse(arguments, &mut errors);
+        Self {
+            runtime: options.runtime.clone(),
+            convention: options.convention(),
+            form: if options.drop_in { Form::DropIn } else { Form::Ordinary },
+            options,
+            errors,
+            scope: Scope::default(),
+            survey: None,
+            path: Vec::new(),
+            generics: Vec::new(),
+        }
+    }
+
+    fn finish(self, expansion: TokenStream) -> TokenStream {
+        let Self { errors, scope: Scope { support, checks, .. }, .. } = self;
+        quote!(#errors #support #(#checks)* #expansion)
+    }
+
+    fn item(&mut self, item: Item, result_twin: Option<Type>) -> TokenStream {
+        if !matches!(item, Item::Mod(_)) {
+            let names = self.options.vouch.iter().flatten();
+            if let Some(name) = names.chain(self.options.convert_pointers.iter().flatten()).next() {
+                self.errors.at(name, "only a module takes a list of names; move the option there");
             }
-            other => {
+        }
+        match (item, result_twin) {
+            (Item::ForeignMod(block), _) if mentions(&block.attrs.last(), &["__covered"]) => {
+                self.errors.at(&block.abi, "the module around this block could not tell that an attribute here is abi64's, and has covered it; write that attribute as `#[abi64::abi64]`");
+                TokenStream::new()
+            }
+            (item @ (Item::Fn(_) | Item::Type(_)), Some(twin)) if self.form == Form::DropIn => {
+                self.errors.at(
+                    twin,
+                    "with `drop_in` this stays as it is written; remove `returns` or `drop_in`",
+                );
+                quote!(#item)
+            }
+            (item @ (Item::Fn(_) | Item::Type(_) | Item::ForeignMod(_)), None)
+                if self.form == Form::DropIn || self.options.convert_pointers.is_some() =>
+            {
+                self.lone_item(item)
+            }
+            (Item::Fn(function), twin) => self.definition(function, twin),
+            (Item::Type(alias), twin) => self.alias(alias, twin),
+            (item, Some(twin)) => {
+                self.errors.at(twin, "`returns` belongs to one function; move it there");
+                self.item(item, None)
+            }
+            (Item::ForeignMod(block), None) => self.block(block),
+            (Item::Mod(module), None) => self.outermost_module(module),
+            (other, None) => {
                 let message = if matches!(other, Item::Struct(_) | Item::Union(_) | Item::Enum(_)) {
                     "a type's layout has no variant; write `#[derive(AbiType)]`, and any `#[abi64(cpp(…))]` below it"
                 } else {
@@ -98,108 +153,53 @@ impl Expander {
         }
     }
 
-    /// `ty` as it can be written outside its signature.
-    fn nameable(&self, ty: &Type) -> Type {
-        match ungrouped(ty) {
-            Type::Never(_) => {
-                let runtime = respan(&self.runtime, ty);
-                parse_quote_spanned!(ty.span()=> #runtime::__private::Never)
-            }
-            _ => lifetimes::erased(ty),
-        }
-    }
-
-    /// The `AbiType` that `value` is passed as.
-    fn wire(&self, value: &Value) -> Type {
-        match value.twin.as_ref().unwrap_or(&value.ty) {
-            // Stable Rust cannot implement a trait for `!` without shutting out all other types.
-            never if matches!(ungrouped(never), Type::Never(_)) => {
-                syn::parse_quote!(::core::convert::Infallible)
-            }
-            ty if lifetimes::may_hide_one(ty) => {
-                let (runtime, lender) = (&self.runtime, lifetimes::lender(ty));
-                parse_quote_spanned!(ty.span()=> <#lender as #runtime::__private::Lend<'static>>::Type)
-            }
-            ty => self.nameable(ty),
-        }
-    }
-
-    /// What is passed for `ty`, which stands for `value`, where narrow integers are extended.
-    fn extended(&self, ty: impl ToTokens, value: &Value) -> TokenStream {
-        let runtime = respan(&self.runtime, &value.ty);
-        quote_spanned!(value.ty.span()=> <#ty as #runtime::AbiType>::Extended)
-    }
-
-    /// An expression of type `Declared`, each of whose checks fails at the type that it is about.
-    fn declared(&self, signature: &Signature, calls_out: bool, name: Span) -> TokenStream {
-        let convention = &self.convention;
-        let describe = |value: &Value, function: &str| {
-            let span = value.ty.span();
-            let (runtime, function) = (respan(&self.runtime, span), Ident::new(function, span));
-            let side = Ident::new(if calls_out { "Called" } else { "Defined" }, span);
-            let mut wire = self.wire(value).into_token_stream();
-            if value.extended {
-                wire = self.extended(wire, value);
-            }
-            let description = quote_spanned!(span=> #runtime::__private::#side::<#convention>::#function::<#wire>());
-            if value.twin.is_none() {
-                return description;
-            }
-            let ty = self.nameable(&value.ty);
-            quote_spanned!(span=> { #runtime::__private::assert_no_drop::<#ty>(); #description.twin_of::<#ty>() })
-        };
-        let parameters = signature.parameters.iter().map(|value| describe(value, "argument"));
-        let result = describe(&signature.result, "result");
-        let (runtime, variadic) = (respan(&self.runtime, name), signature.variadic);
-        let values = quote!(&[#(#parameters,)* #result]);
-        quote_spanned!(name=> #runtime::__private::Declared::new::<#convention>(#values, #variadic))
-    }
-
-    /// The body of a function that calls `target` with the variables `names`, and then `tail`.
-    fn call(
-        &self,
-        signature: &Signature,
-        site: &TokenStream,
-        target: &dyn ToTokens,
-        names: &[Ident],
-    ) -> TokenStream {
-        let (runtime, convention) = (&self.runtime, &self.convention);
-        let twins =
-            signature.parameters.iter().zip(names).filter(|(value, _)| value.is_converted());
-        let conversions = twins.map(|(value, name)| {
-            let wire = self.wire(value);
-            quote!(let #name: #wire = #runtime::__private::reinterpret(#name);)
-        });
-        let extended = signature.parameters.iter().zip(names).filter(|(value, _)| value.extended);
-        let extensions = extended.map(|(value, name)| {
-            let wide = self.extended(&value.ty, value);
-            quote!(let #name: #wide = ::core::convert::From::from(#name);)
-        });
-        let tail = local("tail");
-        let tail = signature.variadic.then(|| quote!(, #convention, #tail));
-        let call = quote!(#runtime::__call!(#site, #target, [#(#names: _)*] #tail));
-        // `transmute` builds faster, but would report a twin's wrong size a second time.
-        let convert = match signature.result.twin {
-            Some(_) => quote!(#runtime::__private::reinterpret),
-            None => quote!(::core::mem::transmute),
-        };
-        let wire = self.wire(&signature.result);
-        quote! {
-            unsafe {
-                #(#conversions)*
-                #(#extensions)*
-                #convert::<::core::mem::MaybeUninit<#wire>, _>(#call)
+    /// Runs `work`, and puts the errors and checks that it adds under the `cfg`s of what it worked on.
+    fn guarded<T, R>(
+        &mut self,
+        subject: &mut T,
+        cfgs: impl FnOnce(&T) -> TokenStream,
+        work: impl FnOnce(&mut Self, &mut T) -> R,
+    ) -> R {
+        let (errors, checks) = (self.errors.count(), self.scope.checks.len());
+        let result = work(self, subject);
+        if self.errors.count() > errors || self.scope.checks.len() > checks {
+            let cfgs = cfgs(subject);
+            self.errors.guard_after(errors, &cfgs);
+            for check in &mut self.scope.checks[checks..] {
+                *check = quote!(#cfgs #check);
             }
         }
+        result
     }
 
-    /// What a variadic function adds to its generics and to its parameters.
-    fn tail(&self, signature: &Signature) -> (Option<TokenStream>, Option<TokenStream>) {
-        let (runtime, tail) = (&self.runtime, local("tail"));
-        signature
-            .variadic
-            .then(|| (quote!(Abi64Tail: #runtime::VarArgs), quote!(#tail: Abi64Tail)))
-            .unzip()
+    /// Runs `work` on the item or field of this `name`.
+    fn named<R>(&mut self, name: &Ident, work: impl FnOnce(&mut Self) -> R) -> R {
+        let depth = self.path.len();
+        if self.path.last() != Some(name) {
+            self.path.push(name.clone());
+        }
+        let result = work(self);
+        self.path.truncate(depth);
+        result
+    }
+
+    /// Raises the runtime's warning of that `name` at `place`, if the constant `condition` holds.
+    fn warn_if(&mut self, condition: TokenStream, name: &str, place: Span) {
+        let (runtime, name) = (respan(&self.runtime, place), Ident::new(name, place));
+        let warning = quote_spanned!(place=> #runtime::__private::Warning::<#condition>::#name);
+        self.scope.checks.push(quote!(const _: () = #warning;));
+    }
+
+    /// The same wherever the convention is not the host's.
+    fn warn_if_foreign(&mut self, name: &str, place: Span) {
+        if self.options.data_model().is_some() {
+            let is_hosts = self.options.is_hosts();
+            self.warn_if(
+                quote!({ ::core::cfg!(all(target_arch = "aarch64", not(#is_hosts))) }),
+                name,
+                place,
+            );
+        }
     }
 }
 
@@ -210,16 +210,4 @@ fn local(name: &str) -> Ident {
 
 fn numbered(count: usize) -> Vec<Ident> {
     (0..count).map(|index| local(&index.to_string())).collect()
-}
-
-/// Lints about a signature that the user wrote for C, and that they would not get from rustc.
-fn wrapper_lints() -> TokenStream {
-    quote! {
-        #[allow(
-            non_snake_case,
-            clippy::missing_safety_doc,
-            clippy::not_unsafe_ptr_arg_deref,
-            clippy::too_many_arguments
-        )]
-    }
 }

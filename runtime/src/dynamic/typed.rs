@@ -4,7 +4,7 @@ use super::call::null_target;
 use super::signature::Parts;
 use super::{Error, Linker, ScopedCallback, Signature, Type, error};
 use crate::convention::Convention;
-use crate::shim::{Declared, Incoming, Parameter, PointerSite, Proto, Prototype};
+use crate::shim::{Declared, Direction, Incoming, Parameter, Proto, Prototype, Site, each_arity};
 use crate::{FnPtr, VaList};
 use core::ffi::c_void;
 use core::marker::PhantomData;
@@ -24,7 +24,8 @@ mod sealed {
     use core::ffi::c_void;
 
     pub trait Pointer {
-        const DECLARED: crate::shim::Declared;
+        const CALLED: crate::shim::Declared;
+        const DEFINED: crate::shim::Declared;
 
         /// # Safety
         ///
@@ -44,7 +45,8 @@ impl<V: Convention, P, C: Prototype<V>> FunctionPointer for FnPtr<V, P, C> {}
 impl<F, H: sealed::Closure<F>> Closure<F> for H {}
 
 impl<V: Convention, P, C: Prototype<V>> sealed::Pointer for FnPtr<V, P, C> {
-    const DECLARED: Declared = C::DECLARED;
+    const CALLED: Declared = C::CALLED;
+    const DEFINED: Declared = C::DEFINED;
 
     unsafe fn at(address: *const c_void) -> Self {
         // SAFETY: the caller's promise.
@@ -55,7 +57,7 @@ impl<V: Convention, P, C: Prototype<V>> sealed::Pointer for FnPtr<V, P, C> {
 impl Signature {
     /// The signature of an `#[abi64]` pointer type. A variadic one has an empty tail.
     pub fn of<F: FunctionPointer>() -> Self {
-        Self::declared(&F::DECLARED)
+        Self::declared(&F::CALLED)
     }
 
     /// The signature of a pointer's type, such as that of a definition's `entry()`.
@@ -114,7 +116,7 @@ impl Linker {
         &self,
         closure: impl Closure<F> + Send + Sync + 'a,
     ) -> Result<TypedCallback<'a, F>, Error> {
-        let signature = self.signature_of(&F::DECLARED)?;
+        let signature = self.signature_of(&F::DEFINED)?;
         // SAFETY: the callback has the signature of `F`.
         let handler = move |arguments, result| unsafe { closure.handle(arguments, result) };
         Ok(TypedCallback(self.receive(&signature, signature.is_variadic(), handler)?, PhantomData))
@@ -131,7 +133,7 @@ impl Linker {
         signature: &Signature,
         address: *const c_void,
     ) -> Result<F, Error> {
-        let wanted = self.signature_of(&F::DECLARED)?;
+        let wanted = self.signature_of(&F::CALLED)?;
         let differ = |(a, b): (&Type, &Type)| !a.matches(self.variant, b, self.variant);
         let form = |of: &Signature| (of.named().len(), of.is_variadic(), of.is_method());
         let mismatch = || {
@@ -165,31 +167,37 @@ impl Linker {
     }
 }
 
+/// A closure of the prototype `P`.
+struct ClosureSite<V, P>(PhantomData<(V, P)>);
+
+impl<V, P: Prototype<V>> Site for ClosureSite<V, P> {
+    const DECLARED: Declared = P::DEFINED;
+    const DIRECTION: Direction = Direction::Definition;
+}
+
 macro_rules! closures {
-    (@one $variadic:literal [$($type:ident $index:literal)*] $($list:ty)?) => {
-        impl<Function, V: Convention, R: Parameter, $($type: Parameter,)* const UNWIND: bool>
-            sealed::Closure<FnPtr<V, Proto<($($type,)*), R, $variadic, UNWIND>>> for Function
+    (@one $variadic:literal [$($type:ident $index:literal [$($life:lifetime)*])*] $($list:ty)?) => {
+        impl<Function, V: Convention, Rust, R: Parameter, $($type: Parameter,)* const UNWIND: bool>
+            sealed::Closure<FnPtr<V, Proto<Rust, ($($type,)*), R, $variadic, UNWIND>>> for Function
         where
-            Function: for<'a> Fn($($type::At<'a>,)* $($list)?) -> R::At<'static>,
+            // Every borrow has a lifetime of its own, so the closure can keep none in another.
+            Function: for<$($($life,)*)* 'tail> Fn($($type::At<$($life),*>,)* $($list)?)
+                -> R::At<'static, 'static, 'static, 'static>,
         {
             #[inline]
             unsafe fn handle(&self, arguments: *const *const c_void, result: *mut c_void) {
-                let incoming: Incoming<PointerSite<V, Proto<($($type,)*), R, $variadic, UNWIND>, ()>> =
+                let incoming: Incoming<ClosureSite<V, Proto<(), ($($type,)*), R, $variadic, false>>> =
                     Incoming(arguments, result, PhantomData);
                 // SAFETY: the caller's promise.
                 unsafe { incoming.finish(self($(incoming.read($index),)* $(closures!(@rest incoming $list))?)) }
             }
         }
     };
-    (@rest $incoming:ident $list:ty) => { $incoming.rest() };
-    ($done:tt) => {
-        closures!(@one false $done);
-        closures!(@one true $done VaList<'a, V>);
-    };
-    ([$($done:tt)*] $type:ident $index:literal $($rest:tt)*) => {
-        closures!([$($done)*]);
-        closures!([$($done)* $type $index] $($rest)*);
+    (@rest $incoming:ident $list:ty) => { VaList::from_raw($incoming.rest()) };
+    ($($type:ident $value:ident $index:literal $lives:tt)*) => {
+        closures!(@one false [$($type $index $lives)*]);
+        closures!(@one true [$($type $index $lives)*] VaList<'tail, V>);
     };
 }
 
-closures!([] A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10 L 11 M 12 N 13 O 14 P 15);
+each_arity!(closures);

@@ -1,19 +1,19 @@
-//! A static signature, and the checks that only the compiler can make on it.
+//! A static signature, and the checks that only the compiler can make on it as a whole.
 //!
 //! The macro calls these functions with the user's span, which is where a panic is reported.
 
-use super::footprint::{Footprint, Measured};
-use super::route::{Analysis, Direction, Placed};
 use crate::Variant;
-use crate::convention::{Convention, Native};
-use crate::layout::{Doubt, Kind, Layout, Scalar};
-use crate::plan::{MAX_STACK, Planner, Position};
-use crate::types::{AbiType, Description, Fidelity, Role, Shape};
+use crate::convention::Convention;
+use crate::layout::{Kind, Layout};
+use crate::plan::{MAX_STACK, Placement, Plan, Planner, Position, Refusal};
+use crate::types::{Description, Footprint, Role};
 use core::ffi::c_void;
-use core::marker::PhantomData;
 
 /// The most parameters in a static signature.
 pub const MAX_PARAMETERS: usize = 255;
+
+/// The parameters, a tail of 16 and a target's address.
+const MAX_ARGUMENTS: usize = MAX_PARAMETERS + 17;
 
 /// Parameters up to this size cannot add up to more stack than a call may take.
 const HUGE: u32 = MAX_STACK / MAX_PARAMETERS as u32 / 2;
@@ -27,7 +27,8 @@ pub struct Declared {
     /// The variadic arguments of one call, if the function is variadic.
     pub(crate) tail: Option<&'static [Description]>,
     pub(crate) result: &'static Description,
-    pub(super) footprint: Footprint,
+    /// Where Rust is called, and where it calls.
+    pub(super) footprints: [Footprint; 2],
 }
 
 impl Declared {
@@ -67,7 +68,7 @@ impl Declared {
                 "only on AArch64 can abi64 call this method as Windows does; put it behind `cfg(target_arch = \"aarch64\")`, or wrap it in C"
             );
         }
-        let (mut total, mut is_huge) = (result.footprint, false);
+        let (mut total, mut is_huge, mut is_opaque) = (result.footprints, false, result.is_opaque);
         let mut rest = named;
         while let [parameter, more @ ..] = rest {
             match parameter.role {
@@ -77,15 +78,20 @@ impl Declared {
                 }
                 _ => rest = more,
             }
-            total.x += parameter.footprint.x;
-            total.v += parameter.footprint.v;
+            total[0].0 += parameter.footprints[0].0;
+            total[1].0 += parameter.footprints[1].0;
+            is_opaque |= parameter.is_opaque;
             is_huge |= parameter.layout.size > HUGE;
         }
         if variadic {
             declared.tail = Some(&[]);
         } else {
-            declared.footprint = total;
+            declared.footprints = total;
         }
+        assert!(
+            !is_opaque || declared.footprints[1].fits() || cfg!(not(target_arch = "aarch64")),
+            "where this function's arguments go depends on a type that abi64 cannot see into; derive `AbiType` for each type that it passes by value, or name a twin with `#[abi64(as = …)]`"
+        );
         // These refusals depend on where an argument falls, or on the size of all together.
         if (variadic || is_huge) && cfg!(target_arch = "aarch64") {
             Placed::new(&declared, declared.variant, false);
@@ -108,26 +114,13 @@ impl Declared {
             named,
             tail: None,
             result,
-            footprint: Footprint::UNKNOWN,
+            footprints: [Footprint::UNKNOWN; 2],
         }
     }
 
     /// One call of a variadic function.
     pub const fn with_tail(mut self, tail: &'static [Description]) -> Self {
         if self.tail.is_some() {
-            let mut rest = tail;
-            while let [value, more @ ..] = rest {
-                assert!(
-                    matches!(value.role, Role::Value),
-                    "`This`, `ByValue` and `Out` cannot be variadic arguments; pass a pointer"
-                );
-                assert!(
-                    cfg!(target_arch = "aarch64") || !value.awaits_promotion(),
-                    "only on AArch64 can abi64 promote a wrapper or an enum in a variadic call; pass the number inside"
-                );
-                check(value, self.variant, true);
-                rest = more;
-            }
             self.tail = Some(tail);
         }
         self
@@ -138,177 +131,62 @@ impl Declared {
     }
 }
 
-/// Describes the values of a function in the convention `V`.
-pub struct Side<V, const CALLS_OUT: bool>(PhantomData<V>);
+/// A plan and its storage.
+pub struct Placed {
+    /// The state after the last argument.
+    pub planner: Planner,
+    pub(super) arguments: [Placement; MAX_ARGUMENTS],
+    count: usize,
+    result: Placement,
+}
 
-/// A function that Rust calls. An alias spares each use a constant argument, which builds slowly.
-pub type Called<V> = Side<V, true>;
-/// A function that Rust defines.
-pub type Defined<V> = Side<V, false>;
-
-impl<V: Convention, const CALLS_OUT: bool> Side<V, CALLS_OUT> {
-    /// Describes a parameter.
+impl Placed {
+    /// Plans `declared` in `variant`, with one more pointer at the end if `with_target`.
     #[track_caller]
-    pub const fn argument<T: AbiType>() -> Description {
-        if Suspect::<T>::IS_SUSPECT {
-            assert_no_drop::<T>();
-            let outgoing = CALLS_OUT != matches!(T::DESCRIPTION.role, Role::Result);
-            check(&T::DESCRIPTION, V::VARIANT, outgoing);
+    pub const fn new(declared: &Declared, variant: Variant, with_target: bool) -> Self {
+        match Self::try_new(declared, variant, with_target) {
+            Ok(placed) => placed,
+            Err(refusal) => panic!("{}", refusal.text()),
         }
-        Measured::<V, T, CALLS_OUT>::ARGUMENT
     }
 
-    /// Describes a result.
-    #[track_caller]
-    pub const fn result<T: AbiType>() -> Description {
-        if Suspect::<T>::IS_SUSPECT {
-            check_result::<T>(V::VARIANT, !CALLS_OUT);
+    pub(super) const fn try_new(
+        declared: &Declared,
+        variant: Variant,
+        with_target: bool,
+    ) -> Result<Self, Refusal> {
+        let (mut planner, result) =
+            match Planner::start(variant, &declared.result.layout, declared.is_method()) {
+                Ok(start) => start,
+                Err(refusal) => return Err(refusal),
+            };
+        let (tail, named_position, last_position): (&[Description], _, _) = match declared.tail {
+            Some(tail) => (tail, Position::Named, Position::Unnamed),
+            None => (&[], Position::Fixed, Position::Fixed),
+        };
+        let named = declared.named.len();
+        let values = named + tail.len();
+        let count = values + with_target as usize;
+        let mut arguments = [Placement::NOTHING; MAX_ARGUMENTS];
+        let mut index = 0;
+        while index < count {
+            let placement = if index < named {
+                planner.place(&declared.named[index].layout, named_position)
+            } else if index < values {
+                planner.place(&tail[index - named].layout, Position::Unnamed)
+            } else {
+                planner.place(&Layout::POINTER, last_position)
+            };
+            match placement {
+                Ok(placement) => arguments[index] = placement,
+                Err(refusal) => return Err(refusal),
+            }
+            index += 1;
         }
-        Measured::<V, T, CALLS_OUT>::RESULT
+        Ok(Self { planner, arguments, count, result })
     }
-}
 
-struct Suspect<T>(PhantomData<T>);
-
-impl<T: AbiType> Suspect<T> {
-    /// Whether any check could fail. Most types have none, and this is evaluated once for each.
-    const IS_SUSPECT: bool = core::mem::needs_drop::<T>()
-        || !matches!(
-            T::DESCRIPTION,
-            Description {
-                layout: Layout { class: None, doubt: Doubt::None, .. },
-                shape: Shape::Scalar(_) | Shape::Record(..),
-                fidelity: Fidelity::Exact,
-                role: Role::Value,
-                miscalled_by: 0,
-                miscalls: 0,
-                ..
-            }
-        );
-}
-
-#[track_caller]
-const fn check_result<T: AbiType>(variant: Variant, outgoing: bool) {
-    assert!(
-        matches!(T::DESCRIPTION.role, Role::Value),
-        "`This`, `ByValue` and `Out` are parameters; to return a class, take an `Out` first"
-    );
-    assert_no_drop::<T>();
-    check_rust_side(&T::DESCRIPTION, variant, outgoing);
-    if cfg!(target_arch = "aarch64")
-        && let Err(refusal) = Planner::start(variant, &T::DESCRIPTION.layout, false)
-    {
-        panic!("{}", refusal.text());
+    pub(super) const fn plan(&self) -> Plan<'_> {
+        self.planner.finish(self.arguments.split_at(self.count).0, self.result)
     }
-}
-
-/// Refuses a type that C would copy or forget without running its destructor.
-#[track_caller]
-pub const fn assert_no_drop<T>() {
-    assert!(
-        !core::mem::needs_drop::<T>(),
-        "a type with `Drop` cannot cross by value, as C would never drop it; pass a pointer, or wrap it in `ManuallyDrop`"
-    );
-}
-
-/// Refuses a name that is more than one word of assembly, where rustc writes a naked function's.
-#[track_caller]
-pub const fn assert_plain_symbol(name: &str) {
-    let mut plain = matches!(name.as_bytes(), [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..]);
-    let mut rest = name.as_bytes();
-    while let [byte, more @ ..] = rest {
-        plain &= byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'$');
-        rest = more;
-    }
-    assert!(
-        plain,
-        "an exported entry's name must start with a letter or `_`, and hold only ASCII letters, digits, `_`, `.` and `$`; export a plain name, and alias it with the linker"
-    );
-}
-
-/// Refuses a name that could end its line of assembly: rustc quotes an import's, but not fully.
-#[track_caller]
-pub const fn assert_printable_symbol(name: &str) {
-    // A leading 1, which bindgen writes, tells LLVM to add no prefix.
-    let ([1, rest @ ..] | rest) = name.as_bytes();
-    let mut rest = rest;
-    while let [byte, more @ ..] = rest {
-        assert!(
-            !byte.is_ascii_control(),
-            "a symbol's name cannot hold a control character; remove it"
-        );
-        rest = more;
-    }
-}
-
-#[track_caller]
-const fn check(value: &Description, variant: Variant, outgoing: bool) {
-    check_rust_side(value, variant, outgoing);
-    if !matches!(value.layout.doubt, Doubt::None)
-        && !matches!(value.role, Role::Result)
-        && cfg!(target_arch = "aarch64")
-        && let Err(refusal) =
-            Planner::resume(variant, 0, 0, 0).place(&value.layout, Position::Fixed)
-    {
-        panic!("{}", refusal.text());
-    }
-}
-
-#[track_caller]
-const fn check_rust_side(value: &Description, variant: Variant, outgoing: bool) {
-    assert!(
-        !matches!(value.shape, Shape::Array(..)),
-        "C cannot pass an array by value; pass a pointer to it, or wrap it in a `repr(C)` struct"
-    );
-    assert!(
-        !(matches!(value.role, Role::Value) && value.layout.traits().is_pinned()),
-        "this C++ class must not be moved; pass it as `abi64::cpp::ByValue`, or receive it through `abi64::cpp::Out`"
-    );
-    assert!(
-        cfg!(target_arch = "aarch64") || !matches!(value.fidelity, Fidelity::Disguised),
-        "only on AArch64 can abi64 pass this type by value; pass a pointer, or put the function behind `cfg(target_arch = \"aarch64\")`"
-    );
-    assert!(
-        !matches!(value.shape, Shape::VaList(of) if !of.is(variant)),
-        "this `VaList` belongs to another variant; use the function's own, and convert with `to_host`"
-    );
-    let mismatches = if outgoing { value.miscalled_by } else { value.miscalls };
-    assert!(
-        mismatches & 1 << variant as u8 == 0,
-        "this holds an `extern \"C\" fn` pointer, which the host and this variant call differently; declare its type with `#[abi64(variant = \"…\")] type`, and get a value from `function::entry()`"
-    );
-}
-
-/// Describes a host `extern "C" fn` pointer.
-pub const fn host_pointer(
-    named: &'static [Description],
-    variadic: bool,
-    result: &'static Description,
-) -> Description {
-    let mut pointer = Description::scalar(Scalar::Pointer);
-    // Function pointers among the parameters travel both ways.
-    let mut nested = result.miscalled_by | result.miscalls;
-    let mut rest = named;
-    while let [parameter, more @ ..] = rest {
-        nested |= parameter.miscalled_by | parameter.miscalls;
-        rest = more;
-    }
-    let mut variants = Variant::ALL;
-    while let [variant, more @ ..] = variants {
-        if !variant.is(Variant::NATIVE) {
-            let declared =
-                Declared { variant: *variant, ..Declared::bare::<Native>(named, result) };
-            let bit = 1 << *variant as u8;
-            if variadic || !Analysis::is_plain_call(&declared, Direction::Definition) {
-                pointer.miscalled_by |= bit;
-            }
-            if variadic || !Analysis::is_plain_call(&declared, Direction::Import) {
-                pointer.miscalls |= bit;
-            }
-        }
-        variants = more;
-    }
-    pointer.miscalled_by |= nested;
-    pointer.miscalls |= nested;
-    pointer
 }

@@ -3,68 +3,132 @@
 //! Most signatures fit in registers, and hold only types that the host and the variant place alike.
 //! rustc evaluates a generic constant once per type, so a declaration has only to add them up.
 
-use super::declared::Declared;
-use super::route::{Analysis, Direction, Placed};
+use super::declared::{Declared, Placed};
+use super::route::{Analysis, Direction};
+use crate::Variant;
 use crate::convention::Convention;
-use crate::layout::Scalar;
-use crate::plan::REGISTERS;
-use crate::types::{AbiType, Description, Role, Shape};
+use crate::layout::{Kind, Layout};
+use crate::types::{Abi64, AbiType, Description, Fidelity, Footprint, Known, Knows};
+use crate::types::{Place, Role, check};
 use core::marker::PhantomData;
 
-/// The most registers that some values take, where a plain call does as long as registers last.
-#[derive(Clone, Copy, Debug)]
-pub struct Footprint {
-    pub(super) x: u16,
-    pub(super) v: u16,
-    /// Which side Rust is on, since the way back may need a shim where the way out does not.
-    pub(super) calls_out: bool,
+/// The registers of `declared` after its first `skipped` x registers.
+pub(super) const fn measure(declared: &Declared, calls_out: bool, skipped: u8) -> Footprint {
+    let direction = if calls_out { Direction::Import } else { Direction::Definition };
+    if cfg!(not(target_arch = "aarch64")) || !Analysis::is_plain_call(declared, direction) {
+        return Footprint::UNKNOWN;
+    } else if declared.variant.is(Variant::NATIVE) {
+        // The host agrees with itself on the stack too.
+        return Footprint::new(0, 0);
+    }
+    let planner = Placed::new(declared, declared.variant, false).planner;
+    Footprint::new(planner.next_x - skipped, planner.next_v)
 }
 
-impl Footprint {
-    /// It never fits, so a signature that holds it is planned in full.
-    pub const UNKNOWN: Self = Self { x: REGISTERS as u16 + 1, v: 0, calls_out: true };
-
-    /// The registers of `declared` after its first `skipped` x registers.
-    const fn measure(declared: Declared, calls_out: bool, skipped: u8) -> Self {
-        let direction = if calls_out { Direction::Import } else { Direction::Definition };
-        if cfg!(not(target_arch = "aarch64")) || !Analysis::is_plain_call(&declared, direction) {
-            return Self::UNKNOWN;
+/// A header can have hundreds of pointers, handles and enums, and a register is a register.
+const fn is_like_a_pointer(value: &Description) -> bool {
+    matches!(
+        value,
+        Description {
+            layout: Layout { kind: Kind::Signed | Kind::Unsigned, size: 4 | 8, .. },
+            fidelity: Fidelity::Exact,
+            role: Role::Value,
+            ..
         }
-        let planner = Placed::new(&declared, declared.variant, false).planner;
-        Self { x: (planner.next_x - skipped) as u16, v: planner.next_v as u16, calls_out }
-    }
+    )
+}
 
-    /// Whether a signature of this footprint needs no shim. If not, it may still need none.
-    pub(super) const fn is_plain(self, direction: Direction) -> bool {
-        self.x <= REGISTERS as u16
-            && self.v <= REGISTERS as u16
-            && self.calls_out != matches!(direction, Direction::Definition)
-    }
+/// The footprint of any pointer.
+struct Pointer<V, const CALLS_OUT: bool>(PhantomData<V>);
+
+impl<V: Convention, const CALLS_OUT: bool> Pointer<V, CALLS_OUT> {
+    const ARGUMENT: Footprint =
+        measure(&Declared::bare::<V>(&[Description::POINTER], &Description::VOID), CALLS_OUT, 0);
+    const RESULT: Footprint =
+        measure(&Declared::bare::<V>(&[], &Description::POINTER), CALLS_OUT, 0);
 }
 
 /// `T` in a function of the convention `V`, which Rust calls if `CALLS_OUT` and else defines.
-pub struct Measured<V, T, const CALLS_OUT: bool>(PhantomData<(V, T)>);
+pub(super) struct Measured<V, T, const CALLS_OUT: bool>(PhantomData<(V, T)>);
 
 impl<V: Convention, T: AbiType, const CALLS_OUT: bool> Measured<V, T, CALLS_OUT> {
     /// It is planned after one pointer, where a rule about even registers would show.
-    pub const ARGUMENT: Description = {
-        let footprint = match (T::DESCRIPTION.role, T::DESCRIPTION.shape) {
-            // A header can have hundreds of pointer types.
-            (Role::Value, Shape::Scalar(Scalar::Pointer)) => {
-                Footprint { x: 1, v: 0, calls_out: CALLS_OUT }
-            }
-            (Role::Value, _) => {
-                let named = const { &[<*const ()>::DESCRIPTION, T::DESCRIPTION] };
-                Footprint::measure(Declared::bare::<V>(named, &Description::VOID), CALLS_OUT, 1)
-            }
-            _ => Footprint::UNKNOWN,
-        };
-        Description { footprint, ..T::DESCRIPTION }
+    pub(super) const ARGUMENT: Description = {
+        let mut value = Description::of::<T>();
+        if is_like_a_pointer(&value) {
+            value.footprints[CALLS_OUT as usize] = Pointer::<V, CALLS_OUT>::ARGUMENT;
+        } else if matches!(value.role, Role::Value) {
+            let declared =
+                Declared::bare::<V>(&[Description::POINTER, T::DESCRIPTION], &Description::VOID);
+            value.footprints[CALLS_OUT as usize] = measure(&declared, CALLS_OUT, 1);
+        }
+        value
     };
 
     /// This also answers for what a call needs whatever its arguments, such as keeping x18.
-    pub const RESULT: Description = {
-        let declared = Declared::bare::<V>(&[], const { &T::DESCRIPTION });
-        Description { footprint: Footprint::measure(declared, CALLS_OUT, 0), ..T::DESCRIPTION }
+    pub(super) const RESULT: Description = {
+        let mut value = Description::of::<T>();
+        value.footprints[CALLS_OUT as usize] = if is_like_a_pointer(&value) {
+            Pointer::<V, CALLS_OUT>::RESULT
+        } else {
+            measure(&Declared::bare::<V>(&[], &T::DESCRIPTION), CALLS_OUT, 0)
+        };
+        value
     };
+
+    /// The footprints of a type that needs no check, for a signature that is only added up.
+    pub(super) const UNCHECKED_ARGUMENT: u32 = unchecked(&Self::ARGUMENT, CALLS_OUT).0;
+    pub(super) const UNCHECKED_RESULT: u32 = unchecked(&Self::RESULT, CALLS_OUT).0;
+}
+
+const fn unchecked(value: &Description, calls_out: bool) -> Footprint {
+    if value.is_suspect() || !matches!(value.role, Role::Value) {
+        Footprint::UNKNOWN
+    } else {
+        value.footprints[calls_out as usize]
+    }
+}
+
+/// Describes and checks the values of a function in the convention `V`.
+pub struct Side<V, const CALLS_OUT: bool>(PhantomData<V>);
+
+/// A function that Rust calls. An alias spares each use a constant argument, which builds slowly.
+pub type Called<V> = Side<V, true>;
+/// A function that Rust defines.
+pub type Defined<V> = Side<V, false>;
+
+impl<V: Convention, const CALLS_OUT: bool> Side<V, CALLS_OUT> {
+    /// Describes a parameter.
+    pub const fn argument<T>() -> Description
+    where
+        Abi64: Knows<T>,
+    {
+        Measured::<V, Known<T>, CALLS_OUT>::ARGUMENT
+    }
+
+    /// Describes a result.
+    pub const fn result<T>() -> Description
+    where
+        Abi64: Knows<T>,
+    {
+        Measured::<V, Known<T>, CALLS_OUT>::RESULT
+    }
+
+    /// Checks a parameter.
+    #[track_caller]
+    pub const fn check_argument(value: Description) -> Description {
+        if value.is_suspect() {
+            check(&value, V::VARIANT, Place::Argument, CALLS_OUT);
+        }
+        value
+    }
+
+    /// Checks a result.
+    #[track_caller]
+    pub const fn check_result(value: Description) -> Description {
+        if value.is_suspect() {
+            check(&value, V::VARIANT, Place::Result, !CALLS_OUT);
+        }
+        value
+    }
 }

@@ -1,14 +1,13 @@
 //! The Rust side of a static call or definition.
 
-use super::declared::Declared;
-use super::route::{Direction, Placed};
-use crate::convention::Convention;
+use super::declared::{Declared, Placed};
+use super::route::Direction;
+use crate::RawVaList;
 use crate::plan::Planner;
-use crate::types::Role;
-use crate::{RawVaList, VaList};
+use crate::types::{Role, reinterpret};
 use core::ffi::c_void;
 use core::marker::PhantomData;
-use core::mem::{ManuallyDrop, MaybeUninit};
+use core::mem::MaybeUninit;
 
 /// The address of any function.
 pub type Address = unsafe extern "C-unwind" fn();
@@ -82,12 +81,13 @@ impl<S: Site> Routed<S> {
 /// Makes the call of `$site` with the given variables, whose types are the signature's. Each is
 /// written `name: _`, which spares one expansion per argument. `$target` is a variable, or `symbol`.
 ///
-/// The result is a `MaybeUninit`: rustc would trust all 32 bits of a bare `bool`, where C promises 8.
+/// The callee takes over what the variables own. The result is a `MaybeUninit`: rustc would trust all 32 bits of a bare `bool`, where C promises 8.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __call {
     ($site:ty, symbol, [$($named:ident: $type:tt)*] $([$($unnamed:ident)*] $dots:tt)?) => {
         if $crate::__private::Routed::<$site>::IS_BY_POINTER {
+            $(let $named = ::core::mem::ManuallyDrop::new($named);)*
             $crate::__private::call_by_pointer::<$site, _>(
                 <$site as $crate::__private::Site>::SYMBOL,
                 &mut [$(&raw const $named as _,)* $($(&raw const $unnamed as _,)*)?],
@@ -98,6 +98,7 @@ macro_rules! __call {
     };
     ($site:ty, $target:ident, [$($named:ident: $type:tt)*] $([$($unnamed:ident)*] $dots:tt)?) => {
         if $crate::__private::Routed::<$site>::IS_BY_POINTER {
+            $(let $named = ::core::mem::ManuallyDrop::new($named);)*
             $crate::__private::call_by_pointer::<$site, _>(
                 $target,
                 &mut [$(&raw const $named as _,)* $($(&raw const $unnamed as _,)*)?],
@@ -202,11 +203,11 @@ impl<S: Site> Incoming<S> {
     ///
     /// `S` must be variadic.
     #[inline(always)]
-    pub unsafe fn rest<V: Convention>(&self) -> VaList<'_, V> {
+    pub unsafe fn rest(&self) -> RawVaList {
         // SAFETY: an open thunk ends the array with its frame pointer.
         unsafe {
             let frame = *self.0.add(S::DECLARED.named.len());
-            VaList::from_raw(RawVaList::in_frame(frame, &Routed::<S>::AFTER_NAMED))
+            RawVaList::in_frame(frame, &Routed::<S>::AFTER_NAMED)
         }
     }
 
@@ -220,20 +221,4 @@ impl<S: Site> Incoming<S> {
         // SAFETY: the buffer has the result's size. A C caller's may be aligned to 16 only.
         unsafe { self.1.cast::<T>().write_unaligned(value) }
     }
-}
-
-/// `transmute`, for types whose sizes are known to agree only once they are instantiated.
-///
-/// # Safety
-///
-/// The bytes of `value` must be a valid `To`.
-#[inline(always)]
-pub const unsafe fn reinterpret<From, To>(value: From) -> To {
-    #[repr(C)]
-    union Either<From, To> {
-        from: ManuallyDrop<From>,
-        to: ManuallyDrop<To>,
-    }
-    // SAFETY: the caller's promise.
-    ManuallyDrop::into_inner(unsafe { Either { from: ManuallyDrop::new(value) }.to })
 }

@@ -1,29 +1,40 @@
 //! What the output of `#[abi64]` refers to.
 //!
-//! A macro sees tokens and not types, so it writes one [`Declared`] constant and one [`Site`] for
-//! each function. rustc evaluates the rest, and [`Routed`] ends up naming the function itself, an
+//! A macro sees tokens and not types, so it writes a [`Declared`] constant and a [`Site`] for a
+//! function, or names a signature as a type. rustc evaluates the rest, and [`Routed`] ends up naming the function itself, an
 //! adapter, or a thunk that takes pointers.
 
 mod declared;
 mod footprint;
+mod host_pointer;
+mod import;
 mod invoke;
+pub mod model;
 #[cfg(target_arch = "aarch64")]
 mod naked;
 mod pointer;
+mod probe;
+mod prototype;
 mod route;
-mod tail;
+mod symbol;
+mod verdict;
 
-pub use declared::{
-    Called, Declared, Defined, assert_no_drop, assert_plain_symbol, assert_printable_symbol,
-    host_pointer,
-};
-pub(crate) use footprint::Footprint;
-pub use invoke::{Address, Incoming, Never, Routed, Site, call_by_pointer, reinterpret};
+pub use declared::Declared;
+pub use footprint::{Called, Defined};
+pub use host_pointer::CheckedPointer;
+pub use import::*;
+pub use invoke::{Address, Incoming, Never, Routed, Site, call_by_pointer};
 #[cfg(target_arch = "aarch64")]
 pub use naked::{Capacity, Shim};
-pub use pointer::{Adapted, FnPtr, Lend, Parameter, PointerSite, Proto, Prototype, WideCaller};
+pub use pointer::{FnPtr, PointerSite, WideCaller};
+pub use probe::{Probe, Probing};
+pub(crate) use prototype::each_arity;
+pub use prototype::{
+    Adapted, Erased, Parameter, Proto, Prototype, make_with_entry_and_run_with_call,
+};
 pub use route::{Analysis, Direction};
-pub use tail::{Tail, VarArgs};
+pub use symbol::{assert_plain_symbol, assert_printable_symbol};
+pub use verdict::{Verdict, Warning};
 
 /// A type of a whole module that does not show how C passes it. It is no `AbiType`.
 pub struct Unknown<T>(T);
@@ -35,7 +46,7 @@ pub struct Unknown<T>(T);
     note = "bindgen obscures `long double`, bfloat, vectors, alignment of 16 or more, opaque types, and a C++ class's constructors",
     note = "having bindgen add `#[derive(abi64::AbiType)]` to a record vouches that C passes it as written"
 )]
-pub trait Known {}
+pub trait Unobscured {}
 
 /// `A` on AArch64, and `B` elsewhere.
 pub type OnAarch64<A, B> = <(A, B) as ByArchitecture>::Chosen;

@@ -144,19 +144,16 @@ const fn entry<S: Site>() -> Address {
 }
 
 impl<S: Site> Routed<S> {
+    const IS_PLAIN: bool = S::DECLARED.footprints[S::DIRECTION.calls_out() as usize].fits();
     /// Whether there is no shim.
-    pub const IS_DIRECT: bool = S::DECLARED.footprint.is_plain(S::DIRECTION)
-        || matches!(first_attempt::<S>().route, Route::Direct);
+    pub const IS_DIRECT: bool =
+        Self::IS_PLAIN || matches!(first_attempt::<S>().route, Route::Direct);
     /// Whether the shim takes pointers.
-    pub const IS_BY_POINTER: bool = !S::DECLARED.footprint.is_plain(S::DIRECTION)
-        && matches!(first_attempt::<S>().route, Route::ByPointer);
+    pub const IS_BY_POINTER: bool =
+        !Self::IS_PLAIN && matches!(first_attempt::<S>().route, Route::ByPointer);
 
     /// The capacity of the shim, or 0 if there is none.
-    pub const CAPACITY: usize = match if S::DECLARED.footprint.is_plain(S::DIRECTION) {
-        0
-    } else {
-        first_attempt::<S>().needed
-    } {
+    pub const CAPACITY: usize = match if Self::IS_PLAIN { 0 } else { first_attempt::<S>().needed } {
         0 => 0,
         1..=8 => 8,
         9..=32 => 32,
@@ -168,6 +165,5 @@ impl<S: Site> Routed<S> {
     };
 
     /// The shim, or the function itself where none is needed.
-    pub const ENTRY: Address =
-        if S::DECLARED.footprint.is_plain(S::DIRECTION) { S::SYMBOL } else { entry::<S>() };
+    pub const ENTRY: Address = if Self::IS_PLAIN { S::SYMBOL } else { entry::<S>() };
 }

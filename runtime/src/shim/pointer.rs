@@ -1,11 +1,11 @@
 //! Function pointers that know their convention.
 
-use super::declared::{Called, Declared};
-use super::invoke::{Address, Site, reinterpret};
+use super::declared::Declared;
+use super::invoke::{Address, Site};
+use super::prototype::{Parameter, Proto, Prototype, each_arity};
 use super::route::Direction;
-use super::tail::{Tail, VarArgs};
 use crate::convention::Convention;
-use crate::types::AbiType;
+use crate::types::{AbiType, Description, NeverNull, Tail, VarArgs, reinterpret};
 use core::cmp::Ordering;
 use core::ffi::c_void;
 use core::fmt;
@@ -22,7 +22,8 @@ use core::mem::MaybeUninit;
 #[repr(transparent)]
 pub struct FnPtr<V, P, C = P> {
     address: Address,
-    signature: PhantomData<fn(V, P, C)>,
+    /// Covariant, so that a function of many lifetimes can stand for one of few.
+    signature: PhantomData<fn() -> (V, P, C)>,
 }
 
 impl<V, P, C> FnPtr<V, P, C> {
@@ -101,56 +102,17 @@ impl<V, P, C> fmt::Debug for FnPtr<V, P, C> {
 
 // SAFETY: it is a transparent function pointer.
 unsafe impl<V, P, C> AbiType for FnPtr<V, P, C> {
-    crate::__describe!(<*const c_void>::DESCRIPTION);
+    crate::__describe!(Description::POINTER);
 }
 
-/// A signature as a type: a tuple of [`Parameter`]s, and one for the result.
-pub struct Proto<Parameters, R, const VARIADIC: bool, const UNWIND: bool>(
-    PhantomData<(Parameters, R)>,
-);
-
-/// A type that stands for a signature.
-pub trait Prototype<V> {
-    /// The signature in the convention `V`.
-    const DECLARED: Declared;
-}
-
-/// One parameter of a [`Proto`].
-pub trait Parameter {
-    /// The type that Rust code sees, borrowing for `'a`.
-    type At<'a>;
-    /// The type that is passed.
-    type Wire: AbiType;
-}
-
-impl<T: AbiType> Parameter for T {
-    type At<'a> = T;
-    type Wire = T;
-}
-
-/// A function from a lifetime to a type, written `fn(&()) -> …`.
-pub trait Lend<'a> {
-    /// The type.
-    type Type;
-}
-
-impl<'a, F: FnOnce(&'a ()) -> T, T> Lend<'a> for F {
-    type Type = T;
-}
-
-/// A parameter that borrows, or that is passed as its twin `W`.
-pub struct Adapted<L, W>(PhantomData<(L, W)>);
-
-impl<L: for<'a> Lend<'a>, W: AbiType> Parameter for Adapted<L, W> {
-    type At<'a> = <L as Lend<'a>>::Type;
-    type Wire = W;
-}
+// SAFETY: as above.
+unsafe impl<V, P, C> NeverNull for FnPtr<V, P, C> {}
 
 /// A call through a pointer of the prototype `C`, with the tail `T`.
 pub struct PointerSite<V, C, T>(PhantomData<(V, C, T)>);
 
 impl<V: Convention, C: Prototype<V>, T: VarArgs> Site for PointerSite<V, C, T> {
-    const DECLARED: Declared = C::DECLARED.with_tail(Tail::<V, T>::DESCRIPTIONS);
+    const DECLARED: Declared = C::CALLED.with_tail(Tail::<V, T>::DESCRIPTIONS);
     const DIRECTION: Direction = Direction::Pointer;
 }
 
@@ -171,24 +133,28 @@ impl<V, P, C: WideCaller> core::ops::Deref for FnPtr<V, P, C> {
 }
 
 macro_rules! calls {
-    (@call $variadic:literal [$($type:ident $value:ident)*] $($tail:ident: $tail_type:ident)?) => {
-        impl<V: Convention, R: Parameter, $($type: Parameter,)* const UNWIND: bool>
-            FnPtr<V, Proto<($($type,)*), R, $variadic, UNWIND>>
+    (@call $variadic:literal [$($type:ident $value:ident [$($life:lifetime)*])*] $($tail:ident: $tail_type:ident)?) => {
+        impl<V: Convention, Rust, R: Parameter, $($type: Parameter,)* const UNWIND: bool>
+            FnPtr<V, Proto<Rust, ($($type,)*), R, $variadic, UNWIND>>
         {
             #[doc(hidden)]
             #[inline(always)]
             #[allow(clippy::too_many_arguments, reason = "the signature is the user's")]
-            pub unsafe fn call<'a $(, $tail_type: VarArgs)?>(
+            pub unsafe fn call<$($($life,)*)* 'r0, 'r1, 'r2, 'r3 $(, $tail_type: VarArgs)?>(
                 self,
-                $($value: $type::At<'a>,)*
+                $($value: $type::At<$($life),*>,)*
                 $($tail: $tail_type)?
-            ) -> R::At<'a> {
+            ) -> R::At<'r0, 'r1, 'r2, 'r3>
+            where
+                // This ties the lifetimes together as the alias does.
+                Rust: FnOnce($($type::At<$($life),*>),*) -> R::At<'r0, 'r1, 'r2, 'r3>,
+            {
                 let target = self.address;
                 // SAFETY: `from_ptr` vouched for the target, and each wire type is its parameter's twin.
                 unsafe {
                     $(let $value: $type::Wire = reinterpret($value);)*
                     reinterpret::<MaybeUninit<R::Wire>, _>(crate::__call!(
-                        PointerSite<V, Proto<($($type,)*), R, $variadic, UNWIND>, calls!(@tail $($tail_type)?)>,
+                        PointerSite<V, Proto<(), ($($type,)*), R, $variadic, false>, calls!(@tail $($tail_type)?)>,
                         target,
                         [$($value: _)*]
                         $(, V, $tail)?
@@ -199,25 +165,10 @@ macro_rules! calls {
     };
     (@tail) => { () };
     (@tail $type:ident) => { $type };
-    (@all [$($type:ident $value:ident)*]) => {
-        impl<V: Convention, R: Parameter, $($type: Parameter,)* const VARIADIC: bool, const UNWIND: bool>
-            Prototype<V> for Proto<($($type,)*), R, VARIADIC, UNWIND>
-        {
-            const DECLARED: Declared = Declared::new::<V>(
-                const { &[$(Called::<V>::argument::<$type::Wire>(),)* Called::<V>::result::<R::Wire>()] },
-                VARIADIC,
-            );
-        }
-        calls!(@call false [$($type $value)*]);
-        calls!(@call true [$($type $value)*] tail: T);
-    };
-    ($done:tt) => {
-        calls!(@all $done);
-    };
-    ([$($done:ident)*] $type:ident $value:ident $($rest:ident)*) => {
-        calls!(@all [$($done)*]);
-        calls!([$($done)* $type $value] $($rest)*);
+    ($($type:ident $value:ident $index:literal $lives:tt)*) => {
+        calls!(@call false [$($type $value $lives)*]);
+        calls!(@call true [$($type $value $lives)*] tail: T);
     };
 }
 
-calls!([] A a B b C c D d E e F f G g H h I i J j K k L l M m N n O o P p);
+each_arity!(calls);

@@ -1,14 +1,11 @@
 //! Chooses how a static call gets from one convention to the other.
 
-use super::declared::{Declared, MAX_PARAMETERS};
+use super::declared::{Declared, Placed};
 use crate::Variant;
 use crate::emit::{Adapter, CallThunk, CallbackThunk, Distance, Routine};
-use crate::layout::{Kind, Layout};
-use crate::plan::{Location, Passing, Placement, Plan, Planner, Position, Refusal};
+use crate::layout::Kind;
+use crate::plan::{Location, Passing, Position};
 use crate::types::{Description, Fidelity};
-
-/// The parameters, a tail of 16 and a target's address.
-const MAX_ARGUMENTS: usize = MAX_PARAMETERS + 17;
 
 /// Which side of a call Rust is on.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +16,15 @@ pub enum Direction {
     Pointer,
     /// Foreign code calls Rust.
     Definition,
+    /// Foreign code calls a function of the host as it was written.
+    HostFunction,
+}
+
+impl Direction {
+    /// Whether Rust makes the call.
+    pub(super) const fn calls_out(self) -> bool {
+        matches!(self, Self::Import | Self::Pointer)
+    }
 }
 
 /// The way between Rust and the foreign code.
@@ -30,66 +36,6 @@ pub enum Route {
     Adapted,
     /// Through an array of pointers, so that rustc places nothing.
     ByPointer,
-}
-
-/// A plan and its storage.
-pub struct Placed {
-    /// The state after the last argument.
-    pub planner: Planner,
-    arguments: [Placement; MAX_ARGUMENTS],
-    count: usize,
-    result: Placement,
-}
-
-impl Placed {
-    /// Plans `declared` in `variant`, with one more pointer at the end if `with_target`.
-    #[track_caller]
-    pub const fn new(declared: &Declared, variant: Variant, with_target: bool) -> Self {
-        match Self::try_new(declared, variant, with_target) {
-            Ok(placed) => placed,
-            Err(refusal) => panic!("{}", refusal.text()),
-        }
-    }
-
-    const fn try_new(
-        declared: &Declared,
-        variant: Variant,
-        with_target: bool,
-    ) -> Result<Self, Refusal> {
-        let (mut planner, result) =
-            match Planner::start(variant, &declared.result.layout, declared.is_method()) {
-                Ok(start) => start,
-                Err(refusal) => return Err(refusal),
-            };
-        let (tail, named_position, last_position): (&[Description], _, _) = match declared.tail {
-            Some(tail) => (tail, Position::Named, Position::Unnamed),
-            None => (&[], Position::Fixed, Position::Fixed),
-        };
-        let named = declared.named.len();
-        let values = named + tail.len();
-        let count = values + with_target as usize;
-        let mut arguments = [Placement::NOTHING; MAX_ARGUMENTS];
-        let mut index = 0;
-        while index < count {
-            let placement = if index < named {
-                planner.place(&declared.named[index].layout, named_position)
-            } else if index < values {
-                planner.place(&tail[index - named].layout, Position::Unnamed)
-            } else {
-                planner.place(&Layout::POINTER, last_position)
-            };
-            match placement {
-                Ok(placement) => arguments[index] = placement,
-                Err(refusal) => return Err(refusal),
-            }
-            index += 1;
-        }
-        Ok(Self { planner, arguments, count, result })
-    }
-
-    const fn plan(&self) -> Plan<'_> {
-        self.planner.finish(self.arguments.split_at(self.count).0, self.result)
-    }
 }
 
 /// One signature's route from or to one host.
@@ -163,7 +109,7 @@ impl Analysis {
         Some(match (self.route, self.direction) {
             (Route::Direct, _) => return None,
             (Route::Adapted, _) => Routine::Adapter(self.adapter()),
-            (Route::ByPointer, Direction::Definition) => {
+            (Route::ByPointer, Direction::Definition | Direction::HostFunction) => {
                 let open = self.declared.tail.is_some();
                 Routine::Callback(CallbackThunk { host, plan, open, from_slot: false })
             }
@@ -181,7 +127,9 @@ impl Analysis {
         };
         let (foreign, native) = (foreign.plan(), native.plan());
         match (self.direction, native.arguments) {
-            (Direction::Definition, _) => Adapter { caller: foreign, callee: native, target: None },
+            (Direction::Definition | Direction::HostFunction, _) => {
+                Adapter { caller: foreign, callee: native, target: None }
+            }
             (Direction::Pointer, [.., target]) => {
                 Adapter { caller: native, callee: foreign, target: Some(target.location) }
             }
@@ -194,7 +142,7 @@ impl Analysis {
 const fn rustc_can_place(declared: &Declared, direction: Direction, host: Variant) -> bool {
     let result = declared.result;
     if !matches!(result.fidelity, Fidelity::Exact)
-        || (declared.thread_block.is_some() && !matches!(direction, Direction::Definition))
+        || (declared.thread_block.is_some() && direction.calls_out())
         || (matches!(result.layout.kind, Kind::Record)
             && host.is(Variant::Microsoft)
             && declared.is_method())
@@ -211,7 +159,7 @@ const fn rustc_can_place(declared: &Declared, direction: Direction, host: Varian
     }
     match declared.tail {
         None => all_placeable(declared.named, Position::Fixed, host),
-        Some(_) if matches!(direction, Direction::Definition) => false,
+        Some(_) if !direction.calls_out() => false,
         Some(tail) => {
             all_placeable(declared.named, Position::Named, host)
                 && all_placeable(tail, Position::Unnamed, host)

@@ -1,25 +1,31 @@
-//! `AbiType` for the types of `core`.
+//! `AbiType` for the language's own types, and for wrappers that change nothing.
 
 use super::{AbiType, Description};
-use crate::__describe;
-use crate::convention::Convention;
 use crate::layout::Scalar;
-use crate::shim::{host_pointer, reinterpret};
 use core::marker::{PhantomData, PhantomPinned};
 use core::mem::{ManuallyDrop, MaybeUninit};
 use core::ptr::NonNull;
 
-const POINTER: Description = Description::scalar(Scalar::Pointer);
+const POINTER: Description = Description::POINTER;
 
 macro_rules! described {
-    ($($(#[$attribute:meta])* [$($generics:tt)*] $type:ty => $description:expr;)*) => {$(
+    ($($(#[$attribute:meta])* [$($generics:tt)*] $type:ty => $description:expr $(, holding $part:ty)?;)*) => {$(
         $(#[$attribute])*
         // SAFETY: Rust guarantees each of these the layout and ABI of the type described.
-        unsafe impl<$($generics)*> AbiType for $type {
-            __describe!($description);
+        unsafe impl<$($generics)*> $crate::AbiType for $type {
+            $crate::__describe!($description $(; $part)?);
         }
     )*};
 }
+
+macro_rules! never_null {
+    ($([$($generics:tt)*] $type:ty;)*) => {$(
+        // SAFETY: the documentation of `core::option` lists it, or what it transparently wraps.
+        unsafe impl<$($generics)*> $crate::types::NeverNull for $type {}
+    )*};
+}
+
+pub(super) use {described, never_null};
 
 described! {
     [] () => Description::VOID;
@@ -40,114 +46,43 @@ described! {
     #[diagnostic::do_not_recommend] [T] &T => POINTER;
     #[diagnostic::do_not_recommend] [T] &mut T => POINTER;
     #[diagnostic::do_not_recommend] [T] NonNull<T> => POINTER;
-    [T: NeverNull] Option<T> => T::DESCRIPTION;
-    [T: NeverNull] core::pin::Pin<T> => T::DESCRIPTION;
-    [T: AbiType] MaybeUninit<T> => T::DESCRIPTION.wrapped();
-    [T: AbiType] ManuallyDrop<T> => T::DESCRIPTION.wrapped();
-    [T: AbiType] core::cell::Cell<T> => T::DESCRIPTION.wrapped();
-    [T: AbiType] core::cell::UnsafeCell<T> => T::DESCRIPTION.wrapped();
-    [T: AbiType] core::num::Wrapping<T> => T::DESCRIPTION.wrapped();
-    [T: AbiType, const N: usize] [T; N] => Description::array(&T::DESCRIPTION, N);
+    [T: NeverNull + AbiType] Option<T> => T::DESCRIPTION, holding T;
+    [T: NeverNull + AbiType] Result<T, ()> => T::DESCRIPTION, holding T;
+    [T: NeverNull + AbiType] Result<(), T> => T::DESCRIPTION, holding T;
+    [T: NeverNull + AbiType] core::pin::Pin<T> => T::DESCRIPTION, holding T;
+    [T: AbiType] MaybeUninit<T> => T::DESCRIPTION.wrapped(), holding T;
+    [T: AbiType] ManuallyDrop<T> => T::DESCRIPTION.wrapped(), holding T;
+    [T: AbiType] core::cell::Cell<T> => T::DESCRIPTION.wrapped(), holding T;
+    [T: AbiType] core::cell::UnsafeCell<T> => T::DESCRIPTION.wrapped(), holding T;
+    [T: AbiType] core::num::Wrapping<T> => T::DESCRIPTION.wrapped(), holding T;
+    [T: AbiType] core::num::Saturating<T> => T::DESCRIPTION.wrapped(), holding T;
+    [T: AbiType] core::cmp::Reverse<T> => T::DESCRIPTION.wrapped(), holding T;
+    [T: AbiType, const N: usize] [T; N] => Description::array(&T::DESCRIPTION, N), holding T;
 }
 
-/// A pointer whose `Option` is a pointer too.
+/// A type whose `Option` is passed as it is, with `None` as its one invalid value.
 ///
 /// # Safety
 ///
 /// Rust must guarantee that `Option<Self>` has the layout and ABI of `Self`.
 #[diagnostic::on_unimplemented(
     message = "`Option<{Self}>` has no C layout",
-    note = "only an `Option` of a reference, a `NonNull` or a function pointer is a C pointer; pass a separate flag"
+    note = "only an `Option` of a pointer, a `NonZero` or a transparent wrapper of one has; pass a separate flag"
 )]
-pub unsafe trait NeverNull: AbiType {}
+pub unsafe trait NeverNull {}
 
-// SAFETY: the documentation of `core::option` lists references.
-unsafe impl<T> NeverNull for &T {}
-// SAFETY: as above.
-unsafe impl<T> NeverNull for &mut T {}
-// SAFETY: it lists `NonNull`.
-unsafe impl<T> NeverNull for NonNull<T> {}
-// SAFETY: it lists transparent wrappers of function pointers.
-unsafe impl<V, P, C> NeverNull for crate::FnPtr<V, P, C> {}
-
-macro_rules! promoted {
-    ($($type:ty: $scalar:ident as $wide:ty => $promoted:ty, $extended:ty;)*) => {$(
-        // SAFETY: a primitive is its C counterpart, and `Promoted` is placed as `$wide` is.
-        unsafe impl AbiType for $type {
-            const DESCRIPTION: Description = Description::scalar(Scalar::$scalar);
-            type Promoted<V: Convention> = $promoted;
-            type Extended = cfg_select! {
-                all(target_arch = "aarch64", not(target_vendor = "apple")) => { $extended }
-                _ => { Self }
-            };
-
-            #[inline(always)]
-            fn promote<V: Convention>(self) -> $promoted {
-                // SAFETY: both are plain numbers of one size.
-                unsafe { reinterpret(<$wide>::from(self)) }
-            }
-        }
-    )*};
+never_null! {
+    [T] &T;
+    [T] &mut T;
+    [T] NonNull<T>;
+    [T: NeverNull] ManuallyDrop<T>;
+    [T: NeverNull] core::pin::Pin<T>;
+    [T: NeverNull] core::num::Wrapping<T>;
 }
-
-promoted! {
-    bool: Bool as i32 => i32, Extended<Self>;
-    i8: I8 as i32 => i32, Extended<Self>;
-    u8: U8 as i32 => i32, Extended<Self>;
-    i16: I16 as i32 => i32, Extended<Self>;
-    u16: U16 as i32 => i32, Extended<Self>;
-    f32: F32 as f64 => V::Double, Self;
-    f64: F64 as f64 => V::Double, Self;
-}
-
-/// A narrow integer, extended to 32 bits as Apple's callees expect. Doing that before the call
-/// spares a shim, and the other conventions give both widths the same register or slot.
-#[repr(transparent)]
-#[allow(dead_code, reason = "Apple hosts extend by themselves")]
-pub struct Extended<T>(i32, PhantomData<T>);
-
-impl<T: Into<i32>> From<T> for Extended<T> {
-    #[inline(always)]
-    fn from(value: T) -> Self {
-        Self(value.into(), PhantomData)
-    }
-}
-
-described! {
-    [T: AbiType] Extended<T> => Description { is_extended: true, ..T::DESCRIPTION };
-}
-
-/// The host's own function pointers, which remember the variants that would call them wrongly.
-macro_rules! host_pointers {
-    ($($first:ident $($rest:ident)*)?) => {
-        host_pointer!(false, [$($first $($rest)*)?], extern "C" fn($($first, $($rest),*)?) -> R);
-        host_pointer!(false, [$($first $($rest)*)?], extern "C-unwind" fn($($first, $($rest),*)?) -> R);
-        host_pointer!(false, [$($first $($rest)*)?], unsafe extern "C" fn($($first, $($rest),*)?) -> R);
-        host_pointer!(false, [$($first $($rest)*)?], unsafe extern "C-unwind" fn($($first, $($rest),*)?) -> R);
-        $(
-            host_pointer!(true, [$first $($rest)*], unsafe extern "C" fn($first, $($rest,)* ...) -> R);
-            host_pointer!(true, [$first $($rest)*], unsafe extern "C-unwind" fn($first, $($rest,)* ...) -> R);
-            host_pointers!($($rest)*);
-        )?
-    };
-}
-
-macro_rules! host_pointer {
-    ($variadic:literal, [$($argument:ident)*], $type:ty) => {
-        described! {
-            [R: AbiType, $($argument: AbiType),*] $type
-                => host_pointer(&[$($argument::DESCRIPTION),*], $variadic, &R::DESCRIPTION);
-        }
-        // SAFETY: the documentation of `core::option` lists function pointers.
-        unsafe impl<R: AbiType, $($argument: AbiType),*> NeverNull for $type {}
-    };
-}
-
-host_pointers!(A B C D E F G H I J K L);
 
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 mod vectors {
-    use super::{__describe, AbiType, Description, Scalar};
+    use super::{Description, Scalar};
     use crate::layout::{Kind, Layout};
     use crate::types::Shape;
     use core::arch::aarch64::*;

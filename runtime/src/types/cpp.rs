@@ -29,6 +29,7 @@ pub use crate::layout::CppClass;
 use core::mem::MaybeUninit;
 
 macro_rules! parameters {
+    (@held $bound:ident) => { T };
     ($($(#[$doc:meta])* $name:ident<T $(: $bound:ident)?> = $description:expr;)*) => {$(
         $(#[$doc])*
         #[derive(Debug)]
@@ -45,7 +46,7 @@ macro_rules! parameters {
 
         // SAFETY: it is a pointer, and the role tells a shim whether to follow it.
         unsafe impl<T $(: $bound)?> AbiType for $name<T> {
-            __describe!($description);
+            __describe!($description $(; parameters!(@held $bound))?);
         }
     )*};
 }

@@ -1,10 +1,11 @@
 //! What the compiler knows about a Rust type that crosses the boundary.
 
+use super::AbiType;
 use crate::Variant;
 use crate::layout::{
     CppClass, Doubt, Kind, Layout, Member, Members, RecordBuilder, RecordRules, Scalar,
 };
-use crate::shim::Footprint;
+use crate::plan::REGISTERS;
 
 /// A Rust type's C layout, and what the static path must know besides.
 #[derive(Clone, Copy, Debug)]
@@ -13,14 +14,71 @@ pub struct Description {
     pub(crate) shape: Shape,
     pub(crate) fidelity: Fidelity,
     pub(crate) role: Role,
-    /// One bit for each variant that would call a host function pointer in this value wrongly.
-    pub(crate) miscalled_by: u8,
-    /// One bit for each variant whose functions the host would call wrongly through that pointer.
-    pub(crate) miscalls: u8,
     /// It is a narrow integer that Rust passes as 32 bits.
     pub(crate) is_extended: bool,
-    /// Known once it is a parameter or result of one convention.
-    pub(crate) footprint: Footprint,
+    /// It is, or holds, an owner such as `Box`, whose passing hands over what it owns.
+    pub(crate) owns: bool,
+    /// It is no `AbiType`, so only its size and alignment are known.
+    pub(crate) is_opaque: bool,
+    /// Known once it is [a value](Self::of), as is the next.
+    pub(crate) needs_drop: bool,
+    pub(crate) miscalls: Miscalls,
+    /// Known once it is a parameter or result of one convention: where Rust is called, and calls.
+    pub(crate) footprints: [Footprint; 2],
+}
+
+/// The variants that disagree with the host about a host function pointer in a value, a bit each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Miscalls {
+    /// Those that would call a host function wrongly through it.
+    pub(crate) outgoing: u8,
+    /// Those whose functions the host would call wrongly through it.
+    pub(crate) incoming: u8,
+}
+
+impl Miscalls {
+    pub(crate) const NONE: Self = Self { outgoing: 0, incoming: 0 };
+
+    /// Those of several parts together.
+    pub const fn any(mut parts: &[Self]) -> Self {
+        let mut all = Self::NONE;
+        while let [part, rest @ ..] = parts {
+            all.outgoing |= part.outgoing;
+            all.incoming |= part.incoming;
+            parts = rest;
+        }
+        all
+    }
+
+    pub(crate) const fn has(self, variant: Variant, outgoing: bool) -> bool {
+        (if outgoing { self.outgoing } else { self.incoming }) & 1 << variant as u8 != 0
+    }
+}
+
+/// The most registers that some values take, where a plain call does as long as registers last.
+/// The x registers are in the low half and the v registers in the high, so footprints add up.
+#[derive(Clone, Copy, Debug)]
+pub struct Footprint(pub(crate) u32);
+
+impl Footprint {
+    /// It never fits, so a signature that holds it is planned in full.
+    pub(crate) const UNKNOWN: Self = Self::new(REGISTERS + 1, 0);
+
+    pub(crate) const fn new(x: u8, v: u8) -> Self {
+        Self(x as u32 | (v as u32) << 16)
+    }
+
+    /// The larger of each kind of register.
+    pub(crate) const fn most(self, other: Self) -> Self {
+        let x = if self.0 as u16 > other.0 as u16 { self.0 } else { other.0 };
+        let v = if self.0 > other.0 { self.0 } else { other.0 };
+        Self(x & 0xffff | v & !0xffff)
+    }
+
+    /// Whether a signature of this footprint needs no shim. If not, it may still need none.
+    pub(crate) const fn fits(self) -> bool {
+        self.0 & 0xffff <= REGISTERS as u32 && self.0 >> 16 <= REGISTERS as u32
+    }
 }
 
 /// The parts of a type.
@@ -65,11 +123,18 @@ impl Description {
             shape,
             fidelity: Fidelity::Exact,
             role: Role::Value,
-            miscalled_by: 0,
-            miscalls: 0,
             is_extended: false,
-            footprint: Footprint::UNKNOWN,
+            owns: false,
+            is_opaque: false,
+            needs_drop: false,
+            miscalls: Miscalls::NONE,
+            footprints: [Footprint::UNKNOWN; 2],
         }
+    }
+
+    /// `T` as a value that crosses.
+    pub const fn of<T: AbiType>() -> Self {
+        Self { needs_drop: core::mem::needs_drop::<T>(), miscalls: T::MISCALLS_3, ..T::DESCRIPTION }
     }
 
     pub(crate) const fn scalar(scalar: Scalar) -> Self {
@@ -86,10 +151,14 @@ impl Description {
     }
 
     pub(crate) const fn array(element: &'static Self, length: usize) -> Self {
+        // Markers have no counterpart in C, however many there are.
+        if matches!(element.layout.kind, Kind::Void) {
+            return Self::VOID;
+        }
         let Some(layout) = element.layout.repeated(length) else { too_large() };
         let array = Self { layout, shape: Shape::Array(element, length), ..element.as_member() };
         // rustc looks past a zero-length array when it seeks an HFA, and C does not.
-        if length == 0 { array.at_best(Fidelity::MisplacedOnAarch64) } else { array }
+        if length == 0 { array.misplaced() } else { array }
     }
 
     /// A `repr(C)` struct or union. `pack` and `align` are 0 where there is no such attribute.
@@ -108,8 +177,7 @@ impl Description {
         while let [field, tail @ ..] = rest {
             builder.add(Member::plain(field.as_member().layout));
             record = record.at_best(field.fidelity);
-            record.miscalled_by |= field.miscalled_by;
-            record.miscalls |= field.miscalls;
+            record.owns |= field.owns;
             rest = tail;
         }
         let Some(layout) = builder.finish() else { too_large() };
@@ -126,11 +194,7 @@ impl Description {
             _ => false,
         };
         // gcc's copies are aligned to 16 at most, and rustc would count on more.
-        if misplaced || layout.align > 16 {
-            record.at_best(Fidelity::MisplacedOnAarch64)
-        } else {
-            record
-        }
+        if misplaced || layout.align > 16 { record.misplaced() } else { record }
     }
 
     /// A record with no members and `size` bytes of padding.
@@ -158,7 +222,7 @@ impl Description {
 
     /// This type inside a transparent wrapper.
     pub(crate) const fn wrapped(self) -> Self {
-        if self.moves_when_wrapped() { self.at_best(Fidelity::MisplacedOnAarch64) } else { self }
+        if self.moves_when_wrapped() { self.misplaced() } else { self }
     }
 
     /// rustc lets `repr(align)` count towards C.10 and C.14 once the struct is in a transparent wrapper.
@@ -187,18 +251,41 @@ impl Description {
         }
     }
 
-    /// This type as the twin of `T`, which must have its size and alignment.
+    /// This description of `Twin` as that of `T`, which must have its size and alignment.
     #[track_caller]
-    pub const fn twin_of<T>(self) -> Self {
+    pub const fn twin_of<Twin, T>(mut self) -> Self {
+        self.needs_drop |= core::mem::needs_drop::<T>();
         assert!(
-            size_of::<T>() == self.layout.size as usize,
+            size_of::<T>() == size_of::<Twin>(),
             "this type and the one after `as` differ in size; name a twin with the same layout"
         );
         assert!(
-            align_of::<T>() == self.layout.align as usize,
+            align_of::<T>() == align_of::<Twin>(),
             "this type and the one after `as` differ in alignment; name a twin with the same layout"
         );
         self
+    }
+
+    /// This type as derived for `T`. Elsewhere than on these two, Rust aligns numbers differently.
+    #[track_caller]
+    pub const fn derived_for<T>(self) -> Self {
+        let agree = size_of::<T>() == self.layout.size as usize
+            && align_of::<T>() == self.layout.align as usize;
+        assert!(
+            agree || cfg!(not(any(target_arch = "aarch64", target_arch = "x86_64"))),
+            "rustc lays this type out differently from its fields as written, perhaps because another attribute rewrites it; put `#[derive(AbiType)]` below that attribute"
+        );
+        self
+    }
+
+    /// Marks an owner such as `Box`.
+    pub(crate) const fn owning(self) -> Self {
+        Self { owns: true, ..self }
+    }
+
+    /// Marks a type that rustc may place differently from C.
+    pub(crate) const fn misplaced(self) -> Self {
+        self.at_best(Fidelity::MisplacedOnAarch64)
     }
 
     /// Marks a type whose Rust definition is not the one described.
@@ -207,6 +294,7 @@ impl Description {
     }
 
     pub(crate) const VOID: Self = Self::scalar(Scalar::Void);
+    pub(crate) const POINTER: Self = Self::scalar(Scalar::Pointer);
 
     /// Whether C would widen it as a variadic argument.
     pub(crate) const fn awaits_promotion(&self) -> bool {

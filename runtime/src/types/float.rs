@@ -117,5 +117,5 @@ pub struct Complex<T> {
 
 // SAFETY: C lays a complex number out as an array of two.
 unsafe impl<T: AbiType> AbiType for Complex<T> {
-    __describe!(Description { shape: Shape::Complex(&T::DESCRIPTION), ..<[T; 2]>::DESCRIPTION });
+    __describe!(Description { shape: Shape::Complex(&T::DESCRIPTION), ..<[T; 2]>::DESCRIPTION }; T);
 }

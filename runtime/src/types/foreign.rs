@@ -5,9 +5,9 @@ use super::{AbiType, Description};
 
 macro_rules! twins {
     ($([$($generics:tt)*] $type:ty => $description:expr;)*) => {$(
-        // SAFETY: each crate documents this layout, and `twin_of` checks its size and alignment.
+        // SAFETY: each crate documents this layout, and `derived_for` checks its size and alignment.
         unsafe impl<$($generics)*> AbiType for $type {
-            crate::__describe!($description.twin_of::<Self>());
+            crate::__describe!($description.derived_for::<Self>());
         }
     )*};
 }

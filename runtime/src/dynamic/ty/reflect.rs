@@ -2,6 +2,7 @@
 
 use super::node::{Flaw, Form, Node};
 use super::{Field, Record, Type};
+use crate::layout::Layout;
 use crate::types::{Description, Shape};
 use crate::{AbiType, Variant};
 
@@ -25,10 +26,7 @@ impl Type {
             Shape::VaList(_) => return Self::VA_LIST,
             Shape::Vector(lane, count) => Form::Vector(Self::scalar(lane), count),
             Shape::Complex(part) => Form::Complex(Self::described_by(part)),
-            Shape::Array(element, length) => match Self::described_by(element) {
-                element if element == Self::VOID => return element,
-                element => Form::Array(element, length),
-            },
+            Shape::Array(element, length) => Form::Array(Self::described_by(element), length),
             Shape::Record(rules, names, fields) => {
                 let fields = names
                     .iter()
@@ -44,7 +42,8 @@ impl Type {
         let (mut node, fits) = Node::new(form);
         for &variant in Variant::ALL {
             let (ours, rusts) = (&node.layouts[variant as usize], &description.layout);
-            if !fits || (ours.size, ours.align) != (rusts.size, rusts.align) {
+            let essence = |of: &Layout| (of.size, of.align, of.member_align, of.members);
+            if !fits || essence(ours) != essence(rusts) {
                 node.flaws[variant as usize] = Some(Flaw::UnlikeRust);
             }
         }

@@ -19,7 +19,7 @@ struct Aligned16(i64, i64);
 struct Aligned64([i64; 8]);
 
 fn declared<V, P, C: Prototype<V>>(_: PhantomData<FnPtr<V, P, C>>) -> Declared {
-    C::DECLARED
+    C::CALLED
 }
 
 fn shim(declared: &Declared, direction: Direction, host: Variant) -> String {

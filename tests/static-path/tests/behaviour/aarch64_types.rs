@@ -18,7 +18,7 @@ macro_rules! tests {
         struct AfterEmpty(c::Empty, f32, f32);
 
         #[abi64(variant = $variant)]
-        type Rotate = extern "C" fn(float32x4_t, float32x4x3_t) -> float32x4x3_t;
+        type Rotate = unsafe extern "C" fn(float32x4_t, float32x4x3_t) -> float32x4x3_t;
 
         #[abi64(variant = $variant)]
         unsafe extern "C" {

@@ -12,7 +12,7 @@ struct Lent<'a>(&'a i32);
 macro_rules! tests {
     ($variant:literal, $c:ident) => {
         #[abi64(variant = $variant, fallback = "native")]
-        type Pick = for<'a> extern "C" fn(&Vec3, &'a mut i32) -> &'a i32;
+        type Pick = for<'a> unsafe extern "C" fn(&Vec3, &'a mut i32) -> &'a i32;
 
         #[abi64(variant = $variant, fallback = "native")]
         unsafe extern "C" {

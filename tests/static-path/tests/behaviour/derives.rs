@@ -173,7 +173,7 @@ macro_rules! tests {
                 safe fn theirs(by: i32, #[abi64(as = Pair)] value: Foreign) -> Foreign;
             }
             #[abi64(variant = $variant, fallback = "native", returns = Pair)]
-            type Change = extern "C" fn(i32, #[abi64(as = Pair)] Foreign) -> Foreign;
+            type Change = unsafe extern "C" fn(i32, #[abi64(as = Pair)] Foreign) -> Foreign;
             #[abi64(variant = $variant, fallback = "native", returns = Pair)]
             extern "C" fn ours(by: i32, #[abi64(as = Pair)] value: Foreign) -> Foreign {
                 theirs(by * 2, value)

@@ -59,7 +59,7 @@ fn cfg_selects_blocks_functions_and_attributes() {
     }
     #[abi64]
     #[cfg(false)]
-    type Absent = extern "C" fn(Missing);
+    type Absent = unsafe extern "C" fn(Missing);
     #[abi64]
     #[cfg(false)]
     extern "C" fn absent(_: Missing) {}
@@ -136,7 +136,7 @@ fn a_macro_can_write_every_part() {
             x * 2
         }
     );
-    alias!(Twice = extern "C" fn(i8) -> i8);
+    alias!(Twice = unsafe extern "C" fn(i8) -> i8);
 
     let pointer: Twice = twice::entry();
     assert_eq!(unsafe { change(2, Vec3(1.0, 1.0, 3.0)) }, Vec3(3.0, -1.0, 6.0));

@@ -8,9 +8,10 @@ macro_rules! tests {
         #[abi64(variant = $variant, fallback = "native")]
         type Digits = unsafe extern "C" fn(X, X, X, X, X, X, X, x: X, a: i8, b: i16, c: i8) -> i32;
         #[abi64(variant = $variant, fallback = "native")]
-        type MaybeDigits = Option<extern "C" fn(X, X, X, X, X, X, X, i64, i8, i16, i8) -> i32>;
+        type MaybeDigits =
+            Option<unsafe extern "C" fn(X, X, X, X, X, X, X, i64, i8, i16, i8) -> i32>;
         #[abi64(variant = $variant, fallback = "native")]
-        type Last<T> = extern "C" fn(X, X, X, X, X, X, X, X, i8, T, i8) -> i32;
+        type Last<T> = unsafe extern "C" fn(X, X, X, X, X, X, X, X, i8, T, i8) -> i32;
 
         #[derive(Clone, Copy, AbiType)]
         #[repr(C)]

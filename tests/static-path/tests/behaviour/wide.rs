@@ -70,7 +70,7 @@ fn the_most_parameters_in_the_longest_shim() {
         };
         ([] $($name:ident)*) => {
             #[abi64(variant = "microsoft")]
-            type Longest = extern "C" fn($($name: Block),*) -> bool;
+            type Longest = unsafe extern "C" fn($($name: Block),*) -> bool;
             #[abi64(variant = "microsoft")]
             extern "C" fn last_words($($name: Block),*) -> bool {
                 [$($name.0[14]),*].into_iter().eq(0..255)

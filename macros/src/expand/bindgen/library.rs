@@ -1,10 +1,9 @@
 //! The struct of function pointers that bindgen writes for a library loaded at run time.
 
-use super::Expander;
 use super::methods::is_mangled;
+use crate::expand::Expander;
 use proc_macro2::{TokenStream, TokenTree};
-use quote::{ToTokens, quote};
-use syn::visit_mut::VisitMut;
+use quote::ToTokens;
 use syn::{Block, Expr, ImplItem, ImplItemFn, ItemImpl, ItemStruct, Lit, Stmt, parse_quote};
 
 pub fn is_library(record: &ItemStruct) -> bool {
@@ -24,13 +23,12 @@ pub fn loads_cpp(tokens: TokenStream) -> bool {
 
 impl Expander {
     /// Gives the methods their fields' types, and has them call through `FnPtr::call`.
-    pub(super) fn library(&mut self, mut block: ItemImpl) -> TokenStream {
+    pub(super) fn library(&mut self, block: &mut ItemImpl) {
         for item in &mut block.items {
             if let ImplItem::Fn(method) = item {
                 self.library_method(method);
             }
         }
-        quote!(#block)
     }
 
     fn library_method(&mut self, method: &mut ImplItemFn) {
@@ -46,13 +44,16 @@ impl Expander {
                 *block = parse_quote!({ ::core::unreachable!() });
                 return;
             }
+            if !self.converts_all_of(&sig.ident) {
+                return;
+            }
             *call = parse_quote!(#field.call(#args));
             // As with an import, a function that is never called then costs no shim.
             attrs.push(parse_quote!(#[inline]));
         }
-        self.adopt(sig, attrs);
+        self.adopt_converted(sig);
         // A variable is looked up by its type, which may be a function pointer.
-        self.pointers(&sig.ident, attrs, false).visit_block_mut(block);
+        self.cover_block(block, self.form == crate::expand::Form::Ordinary);
     }
 }
 

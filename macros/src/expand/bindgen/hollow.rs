@@ -1,7 +1,7 @@
 //! Finds the records that have a size but no data, such as one of unnamed bit-fields. clang passes
 //! nothing for them, yet bindgen's filler would take a register.
 
-use super::stand_ins::{Users, spread};
+use super::users::{Users, spread};
 use crate::derive::derives_abi_type;
 use crate::signature::{last_name, ungrouped};
 use std::collections::HashSet;

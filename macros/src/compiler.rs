@@ -1,4 +1,4 @@
-//! Finds the name under which the user's crate depends on abi64.
+//! What the running compiler's own arguments tell.
 
 use proc_macro2::{Ident, Span};
 use std::path::Path;
@@ -6,11 +6,21 @@ use std::sync::OnceLock;
 use std::{env, fs};
 
 /// `::abi64`, or the name that Cargo.toml gave it instead.
-pub fn find() -> syn::Path {
+pub fn runtime_path() -> syn::Path {
     static NAME: OnceLock<Option<String>> = OnceLock::new();
     let name = NAME.get_or_init(|| renamed(&compiler_arguments()));
     let name = Ident::new(name.as_deref().unwrap_or("abi64"), Span::call_site());
     syn::parse_quote!(::#name)
+}
+
+/// Whether this is rustdoc, which shows signatures and checks no body.
+pub fn is_rustdoc() -> bool {
+    static ANSWER: OnceLock<bool> = OnceLock::new();
+    *ANSWER.get_or_init(|| {
+        env::args_os().next().is_some_and(|program| {
+            Path::new(&program).file_stem().is_some_and(|stem| stem == "rustdoc")
+        })
+    })
 }
 
 /// A macro runs inside the compiler, whose arguments name every dependency. Reading them spares

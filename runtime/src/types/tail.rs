@@ -1,8 +1,8 @@
 //! The variadic arguments of a static call, as a tuple.
 
+use super::{AbiType, Description, Place, Promoted, Widen, check};
 use crate::convention::Convention;
 use crate::layout::Kind;
-use crate::types::{AbiType, Description};
 use core::marker::PhantomData;
 
 macro_rules! var_args {
@@ -23,25 +23,24 @@ macro_rules! var_args {
             #[doc(hidden)]
             #[inline(always)]
             #[expect(non_snake_case, reason = "each value is named after its type")]
-            fn promote<V: Convention>(self) -> ($(<Self::$slot as AbiType>::Promoted<V>,)*) {
+            fn promote<V: Convention>(self) -> ($(Promoted<Self::$slot, V>,)*) {
                 let ($($slot,)*) = self.pad();
-                ($($slot.promote::<V>(),)*)
+                ($(<Self::$slot as AbiType>::Widening::promote::<V>($slot),)*)
             }
 
             #[doc(hidden)]
             #[inline(always)]
             #[expect(non_snake_case, reason = "each value is named after its type")]
-            fn addresses<V: Convention>(promoted: &mut ($(<Self::$slot as AbiType>::Promoted<V>,)*)) -> [*const u8; 16] {
+            fn addresses<V: Convention>(promoted: &mut ($(Promoted<Self::$slot, V>,)*)) -> [*const u8; 16] {
                 let ($($slot,)*) = promoted;
                 [$(core::ptr::from_mut($slot).cast_const().cast()),*]
             }
         }
 
         impl<V: Convention, T: VarArgs> Tail<V, T> {
-            /// The promoted types, less the padding.
+            /// The promoted types, checked, and less the padding.
             pub const DESCRIPTIONS: &[Description] = {
-                $(super::assert_no_drop::<T::$slot>();)*
-                unpadded(&[$(<<T::$slot as AbiType>::Promoted<V> as AbiType>::DESCRIPTION),*])
+                checked::<V>(&[$(Description::of::<Promoted<T::$slot, V>>()),*])
             };
         }
 
@@ -76,11 +75,16 @@ macro_rules! tuples {
 /// The tuple `T` as the tail of a call in the convention `V`.
 pub struct Tail<V, T>(PhantomData<(V, T)>);
 
-const fn unpadded(mut tail: &[Description]) -> &[Description] {
+const fn checked<V: Convention>(mut tail: &[Description]) -> &[Description] {
     while let [rest @ .., last] = tail
         && matches!(last.layout.kind, Kind::Void)
     {
         tail = rest;
+    }
+    let mut rest = tail;
+    while let [value, more @ ..] = rest {
+        check(value, V::VARIANT, Place::Tail, true);
+        rest = more;
     }
     tail
 }

@@ -1,9 +1,9 @@
 //! The C++ functions of a module, and the `impl` blocks and tables that bindgen writes to call them.
 
-use super::Expander;
+use crate::expand::Expander;
 use crate::options::is_ours;
 use proc_macro2::{TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use quote::ToTokens;
 use syn::{
     Attribute, Expr, FnArg, ForeignItemFn, Ident, ImplItem, ItemImpl, ItemStruct, Lit, Meta, Pat,
     ReturnType, Type, WherePredicate, parse_quote,
@@ -40,7 +40,7 @@ pub fn is_vtable(name: &Ident) -> bool {
 
 impl Expander {
     /// Passes a method's first parameter as a `This`, which moves Microsoft's result pointer.
-    pub(super) fn mark_this(&self, function: &mut ForeignItemFn) {
+    pub(in crate::expand) fn mark_this(&self, function: &mut ForeignItemFn) {
         if has_mangled_name(function)
             && let Some(FnArg::Typed(first)) = function.sig.inputs.first_mut()
             && matches!(&*first.pat, Pat::Ident(name) if name.ident == "this")
@@ -56,7 +56,7 @@ impl Expander {
         for field in &mut vtable.fields {
             if let Type::BareFn(method) = &mut field.ty
                 && let ReturnType::Type(_, result) = &method.output
-                && self.stand_ins.as_ref().is_some_and(|stand_ins| stand_ins.is_record(result))
+                && self.stand_ins().is_some_and(|stand_ins| stand_ins.is_record(result))
                 && let Some(this) = method.inputs.first_mut()
             {
                 this.attrs.push(self.as_this());
@@ -70,7 +70,7 @@ impl Expander {
     }
 
     /// Gives each method that forwards to a C++ function that function's types, and its refusal.
-    pub(super) fn methods(&mut self, mut block: ItemImpl) -> TokenStream {
+    pub(super) fn methods(&mut self, block: &mut ItemImpl) {
         for item in &mut block.items {
             let ImplItem::Fn(method) = item else { continue };
             let Some(refusal) = self.cpp_function_in(method.block.to_token_stream()) else {
@@ -78,10 +78,9 @@ impl Expander {
             };
             match refusal {
                 Some(bound) => method.sig.generics.make_where_clause().predicates.push(bound),
-                None => self.adopt(&mut method.sig, &method.attrs),
+                None => self.adopt_converted(&mut method.sig),
             }
         }
-        quote!(#block)
     }
 
     fn cpp_function_in(&self, body: TokenStream) -> Option<Option<WherePredicate>> {

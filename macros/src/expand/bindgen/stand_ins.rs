@@ -1,14 +1,15 @@
 //! Finds the types of a module that bindgen wrote in place of C types that Rust cannot spell.
 
 use super::hollow;
-use super::import::as_function;
 use super::library::{is_library, loads_cpp};
 use super::methods::{has_mangled_name, is_vtable};
+use super::users::{Users, spread};
 use crate::derive::{Repr, derives_abi_type};
+use crate::expand::import::Import;
 use crate::options::is_ours;
 use crate::signature::{last_name, ungrouped};
 use quote::ToTokens;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use syn::{
     Attribute, Field, Fields, GenericArgument, Ident, Item, ItemStruct, PathArguments, Type,
 };
@@ -37,11 +38,8 @@ pub struct StandIns {
     functions: HashSet<String>,
     /// Structs whose fields are the functions of a library loaded at run time.
     libraries: HashSet<String>,
-    is_cpp: bool,
+    pub is_cpp: bool,
 }
-
-/// For each name, the names that are defined in terms of it.
-pub type Users = HashMap<String, Vec<String>>;
 
 impl StandIns {
     pub fn find(items: &[Item]) -> Self {
@@ -131,7 +129,7 @@ impl StandIns {
                     continue;
                 }
                 Item::ForeignMod(block) => {
-                    for (function, _) in block.items.iter().filter_map(as_function) {
+                    for Import { function, .. } in block.items.iter().filter_map(Import::of) {
                         self.is_cpp |= has_mangled_name(&function);
                         self.functions.insert(function.sig.ident.to_string());
                     }
@@ -227,14 +225,5 @@ fn held(ty: &Type) -> Vec<String> {
             names
         }
         _ => Vec::new(),
-    }
-}
-
-/// Adds to `names` everything that uses one of them.
-pub fn spread(names: &mut HashSet<String>, users: &Users) {
-    let mut pending: Vec<String> = names.iter().cloned().collect();
-    while let Some(name) = pending.pop() {
-        let users = users.get(&name).into_iter().flatten();
-        pending.extend(users.filter(|&user| names.insert(user.clone())).cloned());
     }
 }
