@@ -116,7 +116,8 @@ pub mod __private {
     pub use crate::emit::{Indexing, Instruction, Transfer, View};
     pub use crate::shim::*;
     pub use crate::types::{
-        AsIs, Description, Extended, Known, Miscalls, NeverNull, Tail, assert_no_drop, reinterpret,
+        AsIs, Description, Extended, Known, Miscalls, NeverNull, Nth, Tail, assert_no_drop,
+        reinterpret,
     };
     #[cfg(feature = "c-declarations")]
     pub use crate::{

@@ -79,15 +79,21 @@ impl Parts {
                 continue;
             }
 
-            let (ty, span) = (nameable(&written), written.span());
+            let (mut ty, span) = (nameable(&written), written.span());
             let is_number = is_primitive(&written) && matches!(ungrouped(&written), Type::Path(_));
             let is_bounded = !is_number && (lazy || mentions(&written, &parameters));
             if is_bounded {
                 for needed in besides_itself(&written, &own_names) {
-                    let needed = nameable(needed);
-                    let text = needed.to_token_stream().to_string();
-                    if !bounded.contains(&text) {
-                        bounded.push(text);
+                    let is_whole = twin.is_none() && std::ptr::eq(needed, &written);
+                    let mut needed = nameable(needed);
+                    let key = (is_whole, needed.to_token_stream().to_string());
+                    let index = bounded.iter().position(|old| *old == key).unwrap_or(bounded.len());
+                    if is_whole && index > 0 && !mentions(&written, &parameters) {
+                        ty = Type::Verbatim(quote!(#runtime::__private::Nth<#index, #needed>));
+                        needed = ty.clone();
+                    }
+                    if index == bounded.len() {
+                        bounded.push(key);
                         // The unused `for` defers a bound that names no parameter.
                         parts.bounds.push(quote!(for<'__abi64> #needed: #runtime::AbiType));
                     }

@@ -116,6 +116,16 @@ where
 /// `T`, as an `AbiType`.
 pub type Known<T> = <Abi64 as Knows<T>>::Type;
 
+/// `T`, in a derive's `N`th bound. rustc cannot choose between two bounds on one type with a
+/// `for<'a>` in it, and two aliases may hide that they are one type.
+#[repr(transparent)]
+pub struct Nth<const N: usize, T>(T);
+
+// SAFETY: it is transparent.
+unsafe impl<const N: usize, T: AbiType> AbiType for Nth<N, T> {
+    crate::__describe!(T::DESCRIPTION; T);
+}
+
 /// `transmute`, for types whose sizes are known to agree only once they are instantiated.
 ///
 /// # Safety
