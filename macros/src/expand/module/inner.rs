@@ -148,7 +148,7 @@ impl Expander {
             > 0
     }
 
-    /// Covers the type of a field, parameter or static, which may have an `#[abi64]` of its own.
+    /// Covers the type of a field, parameter, variable or static, which may have an `#[abi64]` of its own.
     pub(super) fn cover_attributed(
         &mut self,
         attributes: &mut Vec<Attribute>,

@@ -117,6 +117,15 @@ impl VisitMut for Walk<'_> {
         );
     }
 
+    fn visit_local_mut(&mut self, local: &mut syn::Local) {
+        let syn::Pat::Type(typed) = &mut local.pat else {
+            return visit_mut::visit_local_mut(self, local);
+        };
+        self.expander.cover_attributed(&mut local.attrs, &mut typed.ty, self.converts_c);
+        self.visit_pat_mut(&mut typed.pat);
+        local.init.iter_mut().for_each(|init| self.visit_local_init_mut(init));
+    }
+
     fn visit_block_mut(&mut self, block: &mut Block) {
         self.expander.cover_block(block, self.converts_c);
     }
