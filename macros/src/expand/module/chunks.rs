@@ -132,11 +132,14 @@ fn kind_of<'a>(tokens: impl Iterator<Item = &'a TokenTree>) -> (Kind, bool) {
         let precedes = |words: &[&str]| matches!(next, Some(TokenTree::Ident(next)) if words.iter().any(|word| next == word));
         match &*word {
             "macro_rules" => return (Kind::MacroRules, true),
+            // A path that starts with `::` may follow these, and they start none.
+            "impl" => return (Kind::Code, true),
+            "use" => return (Kind::Declaration, false),
             _ if is_punct(next, ':') || is_punct(next, '!') => {}
             "mod" => return (Kind::Module, true),
             "struct" | "enum" | "union" => return (Kind::Data, true),
-            "type" | "use" => return (Kind::Declaration, false),
-            "fn" | "impl" | "trait" => return (Kind::Code, true),
+            "type" => return (Kind::Declaration, false),
+            "fn" | "trait" => return (Kind::Code, true),
             "const" if precedes(&["fn", "unsafe", "extern", "async"]) => {}
             "const" | "static" | "crate" => return (Kind::Code, false),
             "extern" => is_extern = true,
@@ -145,4 +148,23 @@ fn kind_of<'a>(tokens: impl Iterator<Item = &'a TokenTree>) -> (Kind, bool) {
         }
     }
     (Kind::Other, false)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Kind::*;
+
+    #[test]
+    fn a_keyword_before_a_global_path_starts_its_item() {
+        let (_, chunks) = super::split(quote::quote! {
+            impl ::a::B for C {}
+            unsafe impl ::a::D for C {}
+            pub use ::a::{E, F};
+            ::a::m! {}
+            crate::m!();
+            struct G;
+        });
+        let kinds = chunks.iter().map(|chunk| chunk.kind);
+        assert!(kinds.eq([Code, Code, Declaration, MacroCall, MacroCall, Data]));
+    }
 }
