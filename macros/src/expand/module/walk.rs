@@ -141,6 +141,18 @@ impl VisitMut for Walk<'_> {
         self.function(&mut function.attrs, &mut function.sig, Some(&mut function.block));
     }
 
+    /// What is done to a type's pointers by its name is done to those in its `impl`s too.
+    fn visit_item_impl_mut(&mut self, block: &mut syn::ItemImpl) {
+        let Type::Path(ty) = signature::ungrouped(&block.self_ty) else {
+            return visit_mut::visit_item_impl_mut(self, block);
+        };
+        let Some(name) = ty.path.segments.last().map(|last| last.ident.clone()) else { return };
+        let converts_c = self.converts_c;
+        self.expander.named(&name, |expander| {
+            visit_mut::visit_item_impl_mut(&mut Walk { expander, converts_c }, block)
+        });
+    }
+
     fn visit_impl_item_mut(&mut self, item: &mut ImplItem) {
         self.guarded(item, |walk, item| match item {
             ImplItem::Fn(method) => {
