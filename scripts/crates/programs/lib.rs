@@ -1,0 +1,1 @@
+//! Checking this checks the crates that its features select.
