@@ -15,12 +15,18 @@ pub fn runtime_path() -> syn::Path {
 
 /// Whether this is rustdoc, which shows signatures and checks no body.
 pub fn is_rustdoc() -> bool {
-    static ANSWER: OnceLock<bool> = OnceLock::new();
-    *ANSWER.get_or_init(|| {
-        env::args_os().next().is_some_and(|program| {
-            Path::new(&program).file_stem().is_some_and(|stem| stem == "rustdoc")
-        })
-    })
+    program() == "rustdoc"
+}
+
+/// Whether this is clippy, whose lints look inside a macro's output.
+pub fn is_clippy() -> bool {
+    program() == "clippy-driver"
+}
+
+fn program() -> &'static str {
+    static NAME: OnceLock<Option<String>> = OnceLock::new();
+    let find = || Some(Path::new(&env::args_os().next()?).file_stem()?.to_str()?.to_owned());
+    NAME.get_or_init(find).as_deref().unwrap_or_default()
 }
 
 /// A macro runs inside the compiler, whose arguments name every dependency. Reading them spares

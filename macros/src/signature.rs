@@ -4,7 +4,7 @@ use crate::errors::Errors;
 use crate::options::take_twin;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::{Abi, Attribute, FnArg, ReturnType, Type, TypeBareFn, parse_quote};
+use syn::{Abi, Attribute, FnArg, ReturnType, Type, TypeBareFn};
 
 #[rustfmt::skip]
 const NARROW_PRIMITIVES: [&str; 10] =
@@ -20,8 +20,6 @@ pub struct Value {
     pub ty: Type,
     /// The `AbiType` that it is laid out as, if the user named one.
     pub twin: Option<Type>,
-    /// Whether to extend it to 32 bits, should it be a narrow integer.
-    pub extended: bool,
 }
 
 impl Value {
@@ -145,7 +143,11 @@ fn parameter(attributes: &mut Vec<Attribute>, ty: &Type, errors: &mut Errors) ->
 
 fn result(output: &ReturnType, twin: Option<Type>, errors: &mut Errors) -> Value {
     match output {
-        ReturnType::Default => value(parse_quote!(()), twin, errors),
+        ReturnType::Default => {
+            let unit =
+                syn::TypeTuple { paren_token: Default::default(), elems: Default::default() };
+            value(Type::Tuple(unit), twin, errors)
+        }
         ReturnType::Type(_, ty) => value((**ty).clone(), twin, errors),
     }
 }
@@ -157,7 +159,7 @@ fn value(ty: Type, twin: Option<Type>, errors: &mut Errors) -> Value {
     } else {
         check_type(passed, errors);
     }
-    Value { ty, twin, extended: false }
+    Value { ty, twin }
 }
 
 /// The type without parentheses, or the invisible ones that `macro_rules!` adds.
@@ -169,13 +171,24 @@ pub fn ungrouped(ty: &Type) -> &Type {
     }
 }
 
+/// The span of the type's first token. `Spanned` would print the whole type to find it.
+pub fn span_of(ty: &Type) -> proc_macro2::Span {
+    match ty {
+        Type::Ptr(pointer) => pointer.star_token.span,
+        Type::Reference(reference) => reference.and_token.span,
+        Type::Tuple(tuple) => tuple.paren_token.span.join(),
+        Type::Path(path) if let Some(name) = path.path.get_ident() => name.span(),
+        _ => syn::spanned::Spanned::span(ty),
+    }
+}
+
 /// The last name in the type's path, if it has one.
 pub fn last_name(ty: &Type) -> Option<String> {
     let Type::Path(path) = ungrouped(ty) else { return None };
     path.path.segments.last().map(|segment| segment.ident.to_string())
 }
 
-/// Whether the type could be an integer of under 32 bits. A wrong `false` costs only a shim.
+/// Whether the type could be an integer of under 32 bits.
 pub fn may_be_narrow(ty: &Type) -> bool {
     let Type::Path(path) = ungrouped(ty) else { return false };
     path.path.segments.last().is_some_and(|last| {

@@ -8,6 +8,8 @@ use std::time::SystemTime;
 
 /// A line and a column, from 1.
 type Position = (usize, usize);
+/// The position of each bracket, and whether what follows it lies directly in an `impl` or a trait.
+type Scopes = Vec<(Position, bool)>;
 
 /// The file's text, if the compiler says which it is.
 pub fn text() -> Option<String> {
@@ -51,7 +53,7 @@ fn find_definitions(tokens: TokenStream, name: &str, found: &mut Vec<Group>) {
 pub fn is_in_impl() -> bool {
     thread_local! {
         /// The file that was scanned last, since a file's attributes are expanded in a row.
-        static LAST: RefCell<Option<(PathBuf, SystemTime, Vec<(Position, bool)>)>> = const { RefCell::new(None) };
+        static LAST: RefCell<Option<(PathBuf, SystemTime, Scopes)>> = const { RefCell::new(None) };
     }
     let span = proc_macro::Span::call_site();
     let Some(path) = span.local_file().filter(|_| span.column() > 1) else { return false };
@@ -67,8 +69,7 @@ pub fn is_in_impl() -> bool {
     })
 }
 
-/// The position of each bracket, and whether what follows it lies directly in an `impl` or a trait.
-fn scopes(text: &str) -> Vec<(Position, bool)> {
+fn scopes(text: &str) -> Scopes {
     let letters: Vec<char> = text.chars().collect();
     // For each open bracket: whether it is an `impl`'s, and the first word of the item within.
     let mut open = vec![(false, String::new())];

@@ -1,5 +1,6 @@
 //! The three conventions, as types.
 
+use crate::types::Extended;
 use crate::{AbiType, Variant};
 use core::ffi::c_void;
 use core::marker::PhantomData;
@@ -18,6 +19,9 @@ pub trait Convention: sealed::Sealed + 'static {
     /// integer, so passing it as such leaves a shim nothing to move.
     #[doc(hidden)]
     type Double: AbiType;
+    /// What an import passes for a `T`. Extending a narrow integer first spares Apple's a shim.
+    #[doc(hidden)]
+    type Passed<T: AbiType>: AbiType + From<T>;
 }
 
 mod sealed {
@@ -25,7 +29,7 @@ mod sealed {
 }
 
 macro_rules! conventions {
-    ($($name:ident: $va_list:ty, $double:ty;)*) => {$(
+    ($($name:ident: $va_list:ty, $double:ty, $passed:ty;)*) => {$(
         #[doc = concat!("[`Variant::", stringify!($name), "`] as a type.")]
         #[derive(Debug)]
         pub enum $name {}
@@ -39,14 +43,15 @@ macro_rules! conventions {
                 target_arch = "aarch64" => { $double }
                 _ => { f64 }
             };
+            type Passed<T: AbiType> = $passed;
         }
     )*};
 }
 
 conventions! {
-    Aapcs64: [*mut c_void; 4], f64;
-    Apple: *mut c_void, u64;
-    Microsoft: *mut c_void, u64;
+    Aapcs64: [*mut c_void; 4], f64, T;
+    Apple: *mut c_void, u64, Extended<T>;
+    Microsoft: *mut c_void, u64, T;
 }
 
 /// [`Variant::NATIVE`] as a type.
@@ -78,4 +83,5 @@ impl<T: ThreadBlock> Convention for WithThreadBlock<T> {
     const THREAD_BLOCK: Option<fn() -> *mut c_void> = Some(T::get);
     type VaList = <Microsoft as Convention>::VaList;
     type Double = <Microsoft as Convention>::Double;
+    type Passed<U: AbiType> = U;
 }

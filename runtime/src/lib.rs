@@ -116,8 +116,7 @@ pub mod __private {
     pub use crate::emit::{Indexing, Instruction, Transfer, View};
     pub use crate::shim::*;
     pub use crate::types::{
-        AsIs, Description, Extended, Known, Miscalls, NeverNull, Nth, Tail, assert_no_drop,
-        reinterpret,
+        AsIs, Description, Known, Miscalls, NeverNull, Nth, Tail, assert_no_drop, reinterpret,
     };
     #[cfg(feature = "c-declarations")]
     pub use crate::{

@@ -1,9 +1,9 @@
 //! What every kind of item writes about a signature: its description, and a call of it.
 
 use super::{Expander, Form, local};
-use crate::compiler::is_rustdoc;
+use crate::compiler::{is_clippy, is_rustdoc};
 use crate::lifetimes;
-use crate::signature::{Signature, Value, last_name, ungrouped};
+use crate::signature::{Signature, Value, last_name, span_of, ungrouped};
 use crate::tokens::{quiet_span, respan};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -47,15 +47,6 @@ impl Expander {
         self.nameable(&wire_as_written(value))
     }
 
-    /// The same, once a narrow integer is extended.
-    fn extended_wire(&self, value: &Value) -> TokenStream {
-        let (runtime, wire) = (respan(&self.runtime, &value.ty), self.wire(value));
-        match value.extended {
-            true => quote_spanned!(value.ty.span()=> #runtime::__private::Extended<#wire>),
-            false => quote!(#wire),
-        }
-    }
-
     /// An expression that describes a parameter or the result, with no check.
     pub(super) fn described(
         &self,
@@ -64,9 +55,9 @@ impl Expander {
         side: Side,
         source: Source,
     ) -> TokenStream {
-        let span = value.ty.span();
+        let span = span_of(&value.ty);
         let (runtime, convention) = (respan(&self.runtime, span), &self.convention);
-        let (side, wire) = (side.name(span), self.extended_wire(value));
+        let (side, wire) = (side.name(span), self.wire(value));
         let name = |text| Ident::new(text, span);
         let description = match (source, is_result) {
             (Source::Required, _) => {
@@ -79,8 +70,7 @@ impl Expander {
                     (_, true) => "RESULT",
                     (_, false) => "ARGUMENT",
                 });
-                let runtime = &self.runtime;
-                quote!(#runtime::__private::Probe::<#convention, #wire>::#constant)
+                quote_spanned!(span=> #runtime::__private::Probe::<#convention, #wire>::#constant)
             }
         };
         if value.twin.is_none() {
@@ -98,7 +88,8 @@ impl Expander {
         side: Side,
         source: Source,
     ) -> TokenStream {
-        let (span, description) = (value.ty.span(), self.described(value, is_result, side, source));
+        let (span, description) =
+            (span_of(&value.ty), self.described(value, is_result, side, source));
         let (runtime, convention) = (respan(&self.runtime, span), &self.convention);
         let (side, check) =
             (side.name(span), if is_result { "check_result" } else { "check_argument" });
@@ -143,18 +134,11 @@ impl Expander {
         is_wrapped: bool,
     ) -> TokenStream {
         let runtime = &self.runtime;
-        let conversions = signature.parameters.iter().zip(names).map(|(value, name)| {
-            let conversion = needs_conversion(value).then(|| {
-                let wire = self.wire(value);
-                quote!(let #name: #wire = #runtime::__private::reinterpret(#name);)
-            });
-            let extension = value.extended.then(|| {
-                let (runtime, ty) =
-                    (respan(runtime, &value.ty), value.twin.as_ref().unwrap_or(&value.ty));
-                let wide = quote_spanned!(value.ty.span()=> #runtime::__private::Extended<#ty>);
-                quote!(let #name: #wide = ::core::convert::From::from(#name);)
-            });
-            quote!(#conversion #extension)
+        let converted =
+            signature.parameters.iter().zip(names).filter(|(value, _)| needs_conversion(value));
+        let conversions = converted.map(|(value, name)| {
+            let wire = self.wire(value);
+            quote!(let #name: #wire = #runtime::__private::reinterpret(#name);)
         });
         let wire = || self.wire(&signature.result);
         let result = match (is_wrapped, needs_conversion(&signature.result)) {
@@ -240,6 +224,32 @@ impl Side {
     }
 }
 
+/// What keeps clippy from linting a wrapper where it would not lint a declaration: attributes, and a
+/// first statement. An `#[allow]` is the last resort, since a crate may forbid the lint.
+pub fn for_clippy(
+    place: Span,
+    names: &[Ident],
+    is_unsafe: bool,
+    is_rust: bool,
+) -> (TokenStream, TokenStream) {
+    let (mut attributes, mut statement) = (TokenStream::new(), TokenStream::new());
+    if !is_clippy() {
+        return (attributes, statement);
+    }
+    if is_unsafe {
+        // clippy skips the docs that a macro wrote.
+        attributes
+            .extend(quote_spanned!(place=> #[doc = "\n\n# Safety\n\nAs the C function requires."]));
+    } else if !names.is_empty() {
+        // A safe function may not hand its own raw pointers to an unsafe one.
+        statement = quote!(let (#(#names,)*) = (#(#names,)*););
+    }
+    if is_rust && names.len() >= 7 {
+        attributes.extend(quote!(#[allow(clippy::too_many_arguments)]));
+    }
+    (attributes, statement)
+}
+
 /// The type that `value` is passed as, with its lifetimes.
 pub fn wire_as_written(value: &Value) -> Type {
     match value.twin.as_ref().unwrap_or(&value.ty) {
@@ -272,7 +282,7 @@ pub fn parameter_names(function: &syn::Signature) -> Vec<Ident> {
         let is_free = !text.is_empty() && function.ident != text && seen.insert(text.clone());
         Ident::new(
             &if is_free { text } else { format!("abi64_{index}") },
-            quiet_span(typed.ty.span()),
+            quiet_span(span_of(&typed.ty)),
         )
     };
     function.inputs.iter().enumerate().map(name).collect()

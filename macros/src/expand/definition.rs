@@ -1,6 +1,6 @@
 //! Function definitions: the function stays callable from Rust, and gains a foreign entry.
 
-use super::call::{Side, Source, parameter_names};
+use super::call::{Side, Source, for_clippy, parameter_names};
 use super::export::take_exports;
 use super::pointer::is_wide;
 use super::{Expander, local, numbered};
@@ -178,11 +178,11 @@ impl Expander {
         let declared = self.declared(signature, Side::Called, Source::Required, sig.ident.span());
         let (name, target) = (&companion.name, local("target"));
         let (parameters, arguments, own_where_clause) = companion.generics.split_for_impl();
-        let site =
-            quote!(#runtime::__private::PointerSite<#convention, #name #arguments, Abi64Tail>);
+        let site = quote!(#runtime::__private::CallSite<#convention, #name #arguments, Abi64Tail>);
         let call = self.call(signature, &site, &target, &names);
+        let (lints, _) = for_clippy(sig.ident.span(), &names, true, true);
         let outer = quote! {
-            #attributes
+            #attributes #lints
             #[inline]
             #vis unsafe fn #name<#(#generics,)* #tail_generic>(#(#names: #types,)* #tail_parameter) #output #where_clause {
                 let #target = #runtime::__private::Routed::<#name #arguments>::ENTRY;
@@ -238,24 +238,25 @@ impl Expander {
         });
 
         let names = numbered(signature.parameters.len());
-        let (result, result_wire) =
-            (self.nameable(&signature.result.ty), self.wire(&signature.result));
+        let result_wire = self.wire(&signature.result);
         let abi = if signature.unwinds { "C-unwind" } else { "C" };
         let (incoming, pointers, buffer) = (local("incoming"), local("arguments"), local("buffer"));
         let indices = 0..names.len();
         let rest = signature.variadic.then(|| quote!(#incoming.rest()));
         let callee = quote!(#callee::<#(#passed),*>);
-        // Only a result that borrows nothing can be named as the callee returns it.
-        let result = if lifetimes::Lent::erased(&signature.result.ty).has_lifetimes() {
-            quote!(_)
-        } else {
-            quote!(#result)
+        let by_value_call = quote!(#callee(#(#private::reinterpret(#names)),*));
+        let by_pointer_call = quote!(#callee(#(#incoming.read(#indices),)* #rest));
+        // rustc would call a conversion of `!` unreachable.
+        let diverges = matches!(signature::ungrouped(&signature.result.ty), Type::Never(_));
+        let by_value_body = match (signature.variadic, diverges) {
+            (true, _) => quote!(::core::unreachable!()),
+            (false, true) => quote!(unsafe { #by_value_call }),
+            (false, false) => {
+                quote!(unsafe { #private::reinterpret::<_, #result_wire>(#by_value_call) })
+            }
         };
-        let by_value_body = if signature.variadic {
-            quote!(::core::unreachable!())
-        } else {
-            quote!(unsafe { #private::reinterpret::<#result, #result_wire>(#callee(#(#private::reinterpret(#names)),*)) })
-        };
+        let by_pointer_body =
+            if diverges { by_pointer_call } else { quote!(#incoming.finish(#by_pointer_call)) };
         let by_value = self.by_value_signature(signature, &names);
         quote! {
             #eager
@@ -263,23 +264,27 @@ impl Expander {
                 #by_value_body
             }
 
-            impl #parameters #private::Site for #name #arguments #where_clause {
-                const DECLARED: #private::Declared = #declared;
-                const DIRECTION: #private::Direction = #private::Direction::Definition;
-                const SYMBOL: #private::Address = unsafe { #private::reinterpret(__abi64_by_value::<#(#passed),*> as *const ()) };
+            impl #parameters #private::Symbol for #name #arguments #where_clause {
+                const ADDRESS: #private::Address = unsafe { #private::reinterpret(__abi64_by_value::<#(#passed),*> as *const ()) };
 
                 #[cfg(target_arch = "aarch64")]
                 #[unsafe(naked)]
                 unsafe extern "C" fn jump<__Abi64Lazy>() {
                     #runtime::__jump!(__abi64_by_value::<#(#passed),*>)
                 }
+            }
+
+            impl #parameters #private::Site for #name #arguments #where_clause {
+                type Symbol = Self;
+                const DECLARED: #private::Declared = #declared;
+                const DIRECTION: #private::Direction = #private::Direction::Definition;
 
                 unsafe extern "C-unwind" fn handler<__Abi64Lazy>(
                     #pointers: *const *const ::core::ffi::c_void,
                     #buffer: *mut ::core::ffi::c_void,
                 ) {
                     let #incoming = #private::Incoming::<Self>(#pointers, #buffer, ::core::marker::PhantomData);
-                    unsafe { #incoming.finish::<#result>(#callee(#(#incoming.read(#indices),)* #rest)) }
+                    unsafe { #by_pointer_body }
                 }
             }
         }

@@ -1,15 +1,16 @@
 //! Extern blocks: each function becomes an inline wrapper, and all else stays in the block.
 
-use super::call::{Side, Source, parameter_names};
-use super::{Expander, Form};
+use super::call::{Side, Source, for_clippy, parameter_names};
+use super::pointer::is_wide;
+use super::{Expander, Form, local};
 use crate::attributes::{self, Guarded, cfgs, split};
 use crate::compiler::is_rustdoc;
 use crate::errors::Errors;
-use crate::options::{Variant, is_ours, take_twin};
-use crate::signature::{self, Signature, Value};
-use crate::tokens::{mentions, quiet, quiet_name, quiet_span, respan};
+use crate::options::{is_ours, take_twin};
+use crate::signature::{self, Signature, Value, span_of};
+use crate::tokens::{quiet, quiet_name, quiet_span, respan};
 use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::{
@@ -19,8 +20,8 @@ use syn::{
 
 syn::custom_keyword!(safe);
 
-/// The runtime has a shared call for this many parameters. Most that need a shim have more.
-const SHARED_ARITY: usize = 8;
+/// With more parameters than this, a shim is likely enough to be worth a symbol of its own.
+const SELDOM_SHIMMED: usize = 8;
 
 /// A foreign function, and its `safe` if it has one.
 pub struct Import {
@@ -83,8 +84,12 @@ impl Expander {
         let mut abi_errors = Errors::default();
         let unwinds = signature::unwinds(Some(&block.abi), &block.abi, &mut abi_errors);
         let (had_items, mut kept) = (!block.items.is_empty(), Vec::new());
-        for mut item in std::mem::take(&mut block.items) {
-            if let Some(mut import) = Import::of(&item) {
+        for item in std::mem::take(&mut block.items) {
+            let import = match item {
+                ForeignItem::Fn(function) => Ok(Import { function, safe: None }),
+                other => Import::of(&other).ok_or(other),
+            };
+            if let Ok(mut import) = import {
                 let work = |this: &mut Self, import: &mut Import| {
                     this.named(&import.function.sig.ident.clone(), |this| {
                         this.import(import, &block, unwinds)
@@ -96,6 +101,7 @@ impl Expander {
                 }
                 continue;
             }
+            let Err(mut item) = import else { continue };
             match &mut item {
                 ForeignItem::Macro(call) if self.form == Form::Ordinary => {
                     self.errors.at(call, "abi64 cannot see the functions in a macro call; have the macro write the whole block");
@@ -154,21 +160,20 @@ impl Expander {
             return None;
         }
 
-        let (mut errors, mut stripped) = (Errors::default(), function.clone());
+        let mut errors = Errors::default();
         for parameter in &function.sig.generics.params {
             if !matches!(parameter, GenericParam::Lifetime(_)) {
                 errors.at(parameter, "a C function cannot be generic; write one for each type");
             }
         }
-        let result_twin = take_twin(&mut stripped.attrs, "returns", &mut errors);
+        let result_twin = take_twin(&mut function.attrs, "returns", &mut errors);
         let signature =
-            Signature::of_function(&mut stripped.sig, unwinds, result_twin, &mut errors)
+            Signature::of_function(&mut function.sig, unwinds, result_twin, &mut errors)
                 .filter(|_| errors.count() == 0);
         if self.form != Form::Ordinary && self.keeps_import(&function.sig, signature.as_ref()) {
             return None;
         }
         self.errors.absorb(errors);
-        *function = stripped;
         Some(match signature {
             Some(signature) => self.wrapper(import, signature, block),
             // The build fails anyway. This keeps each use of the function from failing too.
@@ -189,13 +194,6 @@ impl Expander {
         for value in signature.parameters.iter_mut().chain([&mut signature.result]) {
             value.twin = value.twin.take().or_else(|| self.implied_twin(&value.ty));
         }
-        if self.options.variant == Variant::Apple {
-            for value in &mut signature.parameters {
-                let is_known = !is_probed || self.is_certainly_known(value);
-                value.extended =
-                    is_known && self.may_be_narrow(value.twin.as_ref().unwrap_or(&value.ty));
-            }
-        }
 
         let (symbol_attributes, attributes) = split(attrs, &["link_name", "link_ordinal"]);
         // Most linkers find a function in any library, but this kind binds it to its block.
@@ -215,11 +213,20 @@ impl Expander {
         let (symbol, names) = (quiet_name(&sig.ident), parameter_names(sig));
         let declaration =
             quote!(#(#links)* unsafe extern "C-unwind" { #(#symbol_attributes)* fn #symbol(); });
-        let body = if is_probed || signature.variadic || names.len() > SHARED_ARITY {
+        let body = if is_probed || is_wide(&signature) {
             let source = if is_probed { Source::Probed } else { Source::Required };
-            self.call_through_site(&signature, source, &declaration, &sig.ident, &names)
+            self.call_through_site(&signature, source, &sig.ident, &names)
         } else {
-            self.shared_call(&signature, &declaration, &sig.ident, &names, quote!(#(#attributes)*))
+            let is_conditional = attributes.iter().any(|it| it.is_any(&["cfg"]));
+            let checks = self.checks_of_shared_call(&signature, &sig.ident, is_conditional);
+            (quote!(#(const _: () = #checks;)*), self.shared_call(&signature, &symbol, &names))
+        };
+        // The symbol may share its name with a value that the checks mention.
+        let (checks, call) = body;
+        let body = if checks.is_empty() {
+            quote!(#declaration #call)
+        } else {
+            quote!(#checks { #declaration #call })
         };
 
         let abi = (self.form != Form::Ordinary && !signature.variadic).then(|| {
@@ -243,38 +250,53 @@ impl Expander {
         let (block_attributes, unsafety) = (inherited(&block.attrs), import.unsafety());
         let inline = (!attributes.iter().any(|attribute| attribute.is_any(&["inline"])))
             .then(|| quote!(#[inline]));
+        let (lints, rebinding) =
+            for_clippy(sig.ident.span(), &names, import.safe.is_none(), abi.is_none());
         quote! {
             #block_attributes
             #(#attributes)*
-            #inline
+            #inline #lints
             #vis #unsafety #abi fn #name<#(#lifetimes,)* #tail_generic>(#(#names: #types,)* #tail_parameter) #output #where_clause {
-                #name_checks
+                #name_checks #rebinding
                 #body
             }
         }
     }
 
-    /// A body with no item but the symbol and, for the first use of a type, its check.
-    fn shared_call(
+    /// A call checks its signature, though not under `cargo check` or at the user's span. These do,
+    /// at the first use of each type that could fail.
+    fn checks_of_shared_call(
         &mut self,
         signature: &Signature,
-        declaration: &TokenStream,
         name: &Ident,
-        names: &[Ident],
-        attributes: TokenStream,
-    ) -> TokenStream {
+        is_conditional: bool,
+    ) -> Vec<TokenStream> {
         let is_unusual = |value: &&Value| value.twin.is_some() || !self.is_plain(&value.ty);
         let unusual: Vec<&Value> = signature.values().filter(is_unusual).collect();
         let mut checks = Vec::new();
-        // Only these can be wrong together: two large values, or a parameter in the wrong place.
-        let has_roles = unusual
-            .iter()
-            .any(|value| mentions(value.twin.as_ref().unwrap_or(&value.ty), &["This", "Out"]));
-        if has_roles || signature.parameters.iter().filter(is_unusual).count() > 1 {
+        let has_roles = unusual.iter().any(|value| {
+            matches!(
+                signature::last_name(value.twin.as_ref().unwrap_or(&value.ty)).as_deref(),
+                Some("This" | "Out")
+            )
+        });
+        // These can stand in the wrong place, as can a large value before a variadic tail.
+        let is_large = |value: &Value| {
+            is_unusual(&value)
+                || signature::last_name(&value.ty).is_some_and(|name| name.ends_with("128"))
+        };
+        if has_roles || (signature.variadic && signature.parameters.iter().any(is_large)) {
             let declared = self.declared(signature, Side::Called, Source::IfKnown, name.span());
             checks.push(quote!({ let _ = #declared; }));
-        } else {
-            let is_conditional = mentions(attributes, &["cfg"]) || !self.scope.cfgs.is_empty();
+        } else if !unusual.is_empty() {
+            let copied: Vec<_> = signature.parameters.iter().filter(is_unusual).collect();
+            if copied.len() > 1 {
+                let (runtime, types) =
+                    (respan(&self.runtime, name), copied.iter().map(|value| self.wire(value)));
+                let sizes = quote!(::core::mem::size_of::<(#(#types),*)>());
+                checks.push(quote_spanned!(name.span()=> #runtime::__private::assert_fits_on_the_stack(#sizes)));
+            }
+            let is_conditional = is_conditional || !self.scope.cfgs.is_empty();
             for value in unusual {
                 let (is_result, Value { ty, twin, .. }) =
                     (std::ptr::eq(value, &signature.result), value);
@@ -287,55 +309,73 @@ impl Expander {
             }
         }
 
-        let (runtime, convention, symbol) = (&self.runtime, &self.convention, quiet_name(name));
-        let shared = format_ident!("Import{}", names.len());
-        let at = |value: &Value| quote_spanned!(quiet_span(value.ty.span())=> _);
-        let (inferred, result) = (signature.parameters.iter().map(at), at(&signature.result));
-        let call = quote!(#runtime::__private::#shared::<#convention, #(#inferred,)* #result>::CALL(#symbol, #(#names),*));
-        let call = self.converting(signature, names, call, false);
-        quote!(#(const _: () = #checks;)* { #declaration #call })
+        checks
     }
 
-    /// A body whose shim, if it needs one, branches straight to the symbol.
+    /// The `Symbol` impl that lets a shim branch straight to `symbol`.
+    fn own_symbol(&self, symbol: &Ident) -> TokenStream {
+        let runtime = &self.runtime;
+        quote! {
+            enum __Abi64Symbol {}
+            impl #runtime::__private::Symbol for __Abi64Symbol {
+                const ADDRESS: #runtime::__private::Address = #symbol;
+                #[cfg(target_arch = "aarch64")]
+                #[unsafe(naked)]
+                unsafe extern "C" fn jump<__Abi64Lazy>() {
+                    #runtime::__jump!(#symbol)
+                }
+            }
+        }
+    }
+
+    /// A call through the runtime's own generic code, which infers the types.
+    fn shared_call(&self, signature: &Signature, symbol: &Ident, names: &[Ident]) -> TokenStream {
+        let (runtime, convention) = (&self.runtime, &self.convention);
+        let own_symbol =
+            (signature.variadic || names.len() > SELDOM_SHIMMED).then(|| self.own_symbol(symbol));
+        let target = own_symbol.is_some().then(|| quote!(, __Abi64Symbol));
+        let at = |value: &Value| Ident::new("_", quiet_span(span_of(&value.ty)));
+        let (inferred, result, tail) =
+            (signature.parameters.iter().map(at), at(&signature.result), local("tail"));
+        // rustc reports an unknown parameter at its argument, and an unknown result at this path.
+        let place = quiet_span(span_of(&signature.result.ty));
+        let import = quote::format_ident!("Import{}", names.len(), span = place);
+        let runtime = respan(runtime, place);
+        let (tail_type, constant, tail) = match signature.variadic {
+            true => (Some(quote!(, Abi64Tail)), "CALL_WITH_TAIL", Some(quote!(, #tail))),
+            false => (None, "CALL", None),
+        };
+        let constant = Ident::new(constant, place);
+        let path = quote_spanned!(place=> #runtime::__private::#import::<#convention, #(#inferred,)* #result #target #tail_type>::#constant);
+        let call = quote_spanned!(place=> #path(#symbol #(, #names)* #tail));
+        let call = self.converting(signature, names, call, false);
+        quote!(#own_symbol #call)
+    }
+
+    /// The checks and the call of a signature that the runtime's generic code cannot take.
     fn call_through_site(
         &self,
         signature: &Signature,
         source: Source,
-        declaration: &TokenStream,
         name: &Ident,
         names: &[Ident],
-    ) -> TokenStream {
+    ) -> (TokenStream, TokenStream) {
         let (runtime, convention, symbol) = (&self.runtime, &self.convention, quiet_name(name));
         let declared = self.declared(signature, Side::Called, source, name.span());
-        let (tail_generic, _) = self.tail(signature);
-        let (site, fields, with_tail) = if signature.variadic {
-            let tail = quote!(#runtime::__private::Tail::<#convention, Abi64Tail>::DESCRIPTIONS);
-            (
-                quote!(__Abi64Site<Abi64Tail>),
-                Some(quote!((Abi64Tail))),
-                Some(quote!(.with_tail(#tail))),
-            )
-        } else {
-            (quote!(__Abi64Site), None, None)
-        };
-        let call = self.call(signature, &site, &quote!(symbol), names);
-        quote! {
-            struct #site #fields;
-            const __ABI64: #runtime::__private::Declared = #declared;
-            {
-                #declaration
-                impl<#tail_generic> #runtime::__private::Site for #site {
-                    const DECLARED: #runtime::__private::Declared = __ABI64 #with_tail;
-                    const SYMBOL: #runtime::__private::Address = #symbol;
-                    #[cfg(target_arch = "aarch64")]
-                    #[unsafe(naked)]
-                    unsafe extern "C" fn jump<__Abi64Lazy>() {
-                        #runtime::__jump!(#symbol)
-                    }
-                }
+        let tail = if signature.variadic { quote!(Abi64Tail) } else { quote!(()) };
+        let site =
+            quote!(#runtime::__private::CallSite<#convention, __Abi64Symbol, #tail, __Abi64Symbol>);
+        let (own_symbol, target) = (self.own_symbol(&symbol), local("target"));
+        let call = self.call(signature, &site, &target, names);
+        let call = quote! {
+            #own_symbol
+            impl #runtime::__private::Prototype<#convention> for __Abi64Symbol {
+                const CALLED: #runtime::__private::Declared = __ABI64;
             }
+            let #target: #runtime::__private::Address = #symbol;
             #call
-        }
+        };
+        (quote!(const __ABI64: #runtime::__private::Declared = #declared;), call)
     }
 
     /// The name may come from a macro such as `concat!`, so only a constant can check it.

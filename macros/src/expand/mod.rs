@@ -117,7 +117,7 @@ impl Expander {
             }
         }
         match (item, result_twin) {
-            (Item::ForeignMod(block), _) if mentions(&block.attrs.last(), &["__covered"]) => {
+            (Item::ForeignMod(block), _) if mentions(block.attrs.last(), &["__covered"]) => {
                 self.errors.at(&block.abi, "the module around this block could not tell that an attribute here is abi64's, and has covered it; write that attribute as `#[abi64::abi64]`");
                 TokenStream::new()
             }

@@ -1,6 +1,6 @@
 //! Function-pointer types, which become `FnPtr`s.
 
-use super::call::{Side, Source, wire_as_written};
+use super::call::{Side, Source, for_clippy, wire_as_written};
 use super::{Expander, local, numbered};
 use crate::attributes::{allow_deprecated, cfgs};
 use crate::compiler::is_rustdoc;
@@ -111,7 +111,7 @@ impl Expander {
                 &owner,
                 "a generic pointer type can have at most 16 parameters; name the types",
             );
-            return quote!(*const u8);
+            return quote!(#runtime::FnPtr<#convention, #proto>);
         }
         let key = quote!(#cfgs #proto).to_string();
         if let Some(caller) = self.scope.wide_callers.get(&key) {
@@ -181,10 +181,11 @@ impl Expander {
         let (names, target) = (numbered(signature.parameters.len()), local("target"));
         let (tail_generic, tail_parameter) = self.tail(signature);
         let tail = if signature.variadic { quote!(Abi64Tail) } else { quote!(()) };
-        let site = quote!(#runtime::__private::PointerSite<#convention, #caller, #tail>);
+        let site = quote!(#runtime::__private::CallSite<#convention, #caller, #tail>);
         let call = self.call(signature, &site, &target, &names);
+        let (lints, _) = for_clippy(function.fn_token.span, &names, true, true);
         quote! {
-            #[inline]
+            #[inline] #lints
             pub unsafe fn call<#(#lifetimes,)* #tail_generic>(self, #(#names: #types,)* #tail_parameter) -> #result {
                 let #target = self.0;
                 #call

@@ -93,10 +93,8 @@ impl Expander {
             if let ReturnType::Type(_, result) = written.output { &**result } else { &unit };
         let types: Vec<&Type> =
             written.parameters.iter().map(|(ty, _)| *ty).chain([result]).collect();
-        let values: Vec<Value> = types
-            .iter()
-            .map(|ty| Value { ty: self.as_probed(ty), twin: None, extended: false })
-            .collect();
+        let values: Vec<Value> =
+            types.iter().map(|ty| Value { ty: self.as_probed(ty), twin: None }).collect();
         let is_native = self.options.data_model().is_none();
         // A cast to `fn(_)` is of a function, which is checked where it is declared.
         if (subject != Subject::Import && signature::abi_name(abi) == "Rust")

@@ -171,6 +171,7 @@ impl Linker {
 struct ClosureSite<V, P>(PhantomData<(V, P)>);
 
 impl<V, P: Prototype<V>> Site for ClosureSite<V, P> {
+    type Symbol = crate::shim::ByAddress;
     const DECLARED: Declared = P::DEFINED;
     const DIRECTION: Direction = Direction::Definition;
 }

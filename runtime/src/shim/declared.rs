@@ -131,6 +131,15 @@ impl Declared {
     }
 }
 
+/// Refuses parameters whose copies alone, of `size` together, are more than a call may take. A call
+/// finds the same, and this is quick enough for each declaration.
+#[track_caller]
+pub const fn assert_fits_on_the_stack(size: usize) {
+    if size > MAX_STACK as usize && cfg!(target_arch = "aarch64") {
+        panic!("{}", Refusal::StackTooLarge.text());
+    }
+}
+
 /// A plan and its storage.
 pub struct Placed {
     /// The state after the last argument.

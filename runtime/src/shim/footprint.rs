@@ -75,18 +75,6 @@ impl<V: Convention, T: AbiType, const CALLS_OUT: bool> Measured<V, T, CALLS_OUT>
         };
         value
     };
-
-    /// The footprints of a type that needs no check, for a signature that is only added up.
-    pub(super) const UNCHECKED_ARGUMENT: u32 = unchecked(&Self::ARGUMENT, CALLS_OUT).0;
-    pub(super) const UNCHECKED_RESULT: u32 = unchecked(&Self::RESULT, CALLS_OUT).0;
-}
-
-const fn unchecked(value: &Description, calls_out: bool) -> Footprint {
-    if value.is_suspect() || !matches!(value.role, Role::Value) {
-        Footprint::UNKNOWN
-    } else {
-        value.footprints[calls_out as usize]
-    }
 }
 
 /// Describes and checks the values of a function in the convention `V`.

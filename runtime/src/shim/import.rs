@@ -1,69 +1,119 @@
-//! The calls of imports that need no [`Site`](super::Site) of their own.
+//! The calls that imports share.
 //!
-//! A declaration's build time goes to the items that it expands to. So one that seldom needs a shim
-//! expands to a single call of a constant here, which rustc evaluates once for each signature that
-//! is used. Should there be a shim after all, it takes the symbol's address as one more argument.
+//! A declaration's build time goes to the items that it expands to. So most expand to one call of a
+//! constant here, which rustc evaluates once for each signature that is used.
 
 use super::footprint::Measured;
-use super::invoke::Address;
-use super::pointer::PointerSite;
-use super::prototype::Proto;
+use super::invoke::{Address, ByAddress, Routed, Site, Symbol};
+use super::prototype::{CallSite, Proto};
 use crate::convention::Convention;
-use crate::types::{Abi64, Footprint, Known, Knows, reinterpret};
+use crate::types::{
+    Abi64, AbiType, Description, Footprint, Known, Knows, Role, VarArgs, reinterpret,
+};
 use core::marker::PhantomData;
-use core::mem::MaybeUninit;
+use core::mem::{MaybeUninit, transmute};
+
+/// What is passed for a `T` in the convention `V`.
+type Passed<V, T> = <V as Convention>::Passed<Known<T>>;
+
+/// What `T` adds to a signature: its footprint in the low half, and in the high half whether it is
+/// a narrow integer that needs care.
+struct Share<V, T>(PhantomData<(V, T)>);
+
+impl<V: Convention, T: AbiType> Share<V, T> {
+    const ARGUMENT: u64 = {
+        let value = Measured::<V, V::Passed<T>, true>::ARGUMENT;
+        share(&value, value.is_extended)
+    };
+    /// rustc would trust all 32 bits of a bare `bool`, where C promises 8.
+    const RESULT: u64 = share(&Measured::<V, T, true>::RESULT, matches!(size_of::<T>(), 1 | 2));
+}
+
+/// A value that could fail a check is planned in full, which checks it.
+const fn share(value: &Description, is_narrow: bool) -> u64 {
+    let is_ordinary = !value.is_suspect() && matches!(value.role, Role::Value);
+    let footprint = if is_ordinary { value.footprints[1] } else { Footprint::UNKNOWN };
+    footprint.0 as u64 | (is_narrow as u64) << 32
+}
+
+#[inline(always)]
+fn passed<V: Convention, T>(value: T) -> Passed<V, T>
+where
+    Abi64: Knows<T>,
+{
+    // SAFETY: `Known<T>` is `T`.
+    unsafe { reinterpret::<T, Known<T>>(value) }.into()
+}
 
 macro_rules! imports {
-    ($($name:ident [$($type:ident $value:ident)*])*) => {$(
-        /// An import in the convention `V`, with these parameters and the result `R`.
-        pub struct $name<V, $($type,)* R>(PhantomData<(V, $($type,)* R)>);
+    (@one $name:ident $($type:ident $value:ident)*) => {
+        /// An import in the convention `V`. One type for each arity spares rustc a search among impls.
+        pub struct $name<V, $($type,)* R, Target = ByAddress, T = ()>(PhantomData<(V, $($type,)* R, Target, T)>);
 
-        impl<V: Convention, $($type,)* R> $name<V, $($type,)* R>
+        #[allow(clippy::too_many_arguments, reason = "the signature is the user's")]
+        impl<V: Convention, $($type,)* R, Target: Symbol, T: VarArgs> $name<V, $($type,)* R, Target, T>
         where
             $(Abi64: Knows<$type>,)*
             Abi64: Knows<R>,
         {
-            /// Calls an address with the arguments.
+            /// Calls the symbol's address with the arguments.
             pub const CALL: unsafe fn(Address, $($type),*) -> R = {
                 #[inline(always)]
-                #[allow(clippy::too_many_arguments, reason = "the signature is the user's")]
                 unsafe fn plain<$($type,)* R>(target: Address, $($value: $type),*) -> R {
                     // SAFETY: the declaration vouches for the target, and rustc places it as C does.
-                    unsafe {
-                        let result = crate::__call!(@by_value target, ($($type,)*), $($value)*);
-                        MaybeUninit::assume_init(result)
-                    }
+                    unsafe { transmute::<Address, unsafe extern "C-unwind" fn($($type),*) -> R>(target)($($value),*) }
                 }
 
-                #[inline(always)]
-                #[allow(clippy::too_many_arguments, reason = "the signature is the user's")]
-                unsafe fn routed<S: super::Site, $($type,)* R>(target: Address, $($value: $type),*) -> R {
-                    // SAFETY: the declaration vouches for the target, and `S` has its signature.
-                    unsafe { reinterpret::<MaybeUninit<R>, R>(crate::__call!(S, target, [$($value: _)*])) }
-                }
-
-                let total = $(Measured::<V, Known<$type>, true>::UNCHECKED_ARGUMENT +)*
-                    Measured::<V, Known<R>, true>::UNCHECKED_RESULT;
-                if Footprint(total).fits() {
-                    plain::<$($type,)* R>
+                let total = $(Share::<V, Known<$type>>::ARGUMENT +)* Share::<V, Known<R>>::RESULT;
+                if !Footprint(total as u32).fits() {
+                    Self::routed::<CallSite<V, Proto<(), ($(Passed<V, $type>,)*), Known<R>, false, false>, (), Target>>
+                } else if total >> 32 != 0 {
+                    Self::narrow
                 } else {
-                    routed::<Planned<V, ($(Known<$type>,)*), Known<R>>, $($type,)* R>
+                    plain::<$($type,)* R>
                 }
             };
+
+            #[inline(always)]
+            unsafe fn narrow(target: Address, $($value: $type),*) -> R {
+                $(let $value = passed::<V, $type>($value);)*
+                // SAFETY: as for `plain`.
+                unsafe { reinterpret::<MaybeUninit<R>, R>(crate::__call!(@by_value target, ($(Passed<V, $type>,)*), $($value)*)) }
+            }
+
+            #[inline(always)]
+            unsafe fn routed<Route: Site>(target: Address, $($value: $type),*) -> R {
+                $(let $value = passed::<V, $type>($value);)*
+                // SAFETY: the declaration vouches for the target, and the site has its signature.
+                unsafe { reinterpret::<MaybeUninit<R>, R>(crate::__call!(Route, target, [$($value: _)*])) }
+            }
+
+            /// The same with the tail `T`. As a constant, it is refused where the user makes the call.
+            pub const CALL_WITH_TAIL: unsafe fn(Address, $($type,)* T) -> R =
+                Self::checked::<CallSite<V, Proto<(), ($(Passed<V, $type>,)*), Known<R>, true, false>, T, Target>>();
+
+            const fn checked<Route: Site>() -> unsafe fn(Address, $($type,)* T) -> R {
+                let _ = Routed::<Route>::IS_BY_POINTER;
+                Self::variadic::<Route>
+            }
+
+            #[inline(always)]
+            unsafe fn variadic<Route: Site>(target: Address, $($value: $type,)* tail: T) -> R {
+                $(let $value = passed::<V, $type>($value);)*
+                // SAFETY: as for `routed`.
+                unsafe { reinterpret::<MaybeUninit<R>, R>(crate::__call!(Route, target, [$($value: _)*], V, tail)) }
+            }
         }
-    )*};
+    };
+    ([$($done:ident)*] $name:ident) => { imports!(@one $name $($done)*); };
+    ([$($done:ident)*] $name:ident $type:ident $value:ident $($rest:ident)*) => {
+        imports!(@one $name $($done)*);
+        imports!([$($done)* $type $value] $($rest)*);
+    };
 }
 
-type Planned<V, Parameters, R> = PointerSite<V, Proto<(), Parameters, R, false, false>, ()>;
-
-imports! {
-    Import0 []
-    Import1 [A a]
-    Import2 [A a B b]
-    Import3 [A a B b C c]
-    Import4 [A a B b C c D d]
-    Import5 [A a B b C c D d E e]
-    Import6 [A a B b C c D d E e F f]
-    Import7 [A a B b C c D d E e F f G g]
-    Import8 [A a B b C c D d E e F f G g H h]
-}
+imports!([]
+    Import0 A a Import1 B b Import2 C c Import3 D d Import4 E e Import5 F f Import6 G g Import7 H h
+    Import8 I i Import9 J j Import10 K k Import11 L l Import12 M m Import13 N n Import14 O o
+    Import15 P p Import16
+);

@@ -25,23 +25,44 @@ impl<R> Returning for fn() -> R {
     type Result = R;
 }
 
-/// One declaration, pointer type or definition.
+/// The function that a shim branches to: an import, or the half of a definition that takes its
+/// arguments by value.
 ///
-/// The functions are generic so that they make no code, and need no symbol, until a shim names them.
-pub trait Site {
-    /// The signature.
-    const DECLARED: Declared;
-    /// Which side Rust is on.
-    const DIRECTION: Direction = Direction::Import;
-    /// The imported function, or the half of a definition that takes its arguments by value.
-    const SYMBOL: Address = no_symbol;
+/// Functions here are generic so that they make no code, and need no symbol, until a shim names them.
+#[doc(hidden)]
+pub trait Symbol {
+    /// Its address.
+    const ADDRESS: Address;
+    /// Whether there is one at all.
+    const IS_NAMED: bool = true;
 
-    /// Jumps to [`SYMBOL`](Self::SYMBOL): an operand of a generic shim can name only a function.
+    /// Jumps to it: an operand of a generic shim can name only a function.
     ///
     /// # Safety
     ///
     /// Only a shim may enter it.
     unsafe extern "C" fn jump<Lazy>() {}
+}
+
+/// No symbol: a shim takes the address as one more argument.
+#[derive(Debug)]
+pub enum ByAddress {}
+
+impl Symbol for ByAddress {
+    const ADDRESS: Address = no_symbol;
+    const IS_NAMED: bool = false;
+}
+
+/// One declaration, pointer type or definition.
+#[doc(hidden)]
+pub trait Site {
+    /// What its shim branches to.
+    type Symbol: Symbol;
+    /// The signature.
+    const DECLARED: Declared;
+    /// Which side Rust is on.
+    const DIRECTION: Direction =
+        if <Self::Symbol as Symbol>::IS_NAMED { Direction::Import } else { Direction::Pointer };
 
     /// The half of a definition that takes pointers.
     ///
@@ -70,32 +91,24 @@ impl<S: Site> Routed<S> {
         false
     };
     /// The function itself.
-    pub const ENTRY: Address = S::SYMBOL;
+    pub const ENTRY: Address = S::Symbol::ADDRESS;
 }
 
 impl<S: Site> Routed<S> {
+    /// Whether the shim knows its target.
+    pub const HAS_SYMBOL: bool = S::Symbol::IS_NAMED;
+
     /// The planner after a variadic definition's named parameters.
     const AFTER_NAMED: Planner = Placed::new(&S::DECLARED, S::DECLARED.variant, false).planner;
 }
 
 /// Makes the call of `$site` with the given variables, whose types are the signature's. Each is
-/// written `name: _`, which spares one expansion per argument. `$target` is a variable, or `symbol`.
+/// written `name: _`, which spares one expansion per argument. `$target` is a variable.
 ///
 /// The callee takes over what the variables own. The result is a `MaybeUninit`: rustc would trust all 32 bits of a bare `bool`, where C promises 8.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __call {
-    ($site:ty, symbol, [$($named:ident: $type:tt)*] $([$($unnamed:ident)*] $dots:tt)?) => {
-        if $crate::__private::Routed::<$site>::IS_BY_POINTER {
-            $(let $named = ::core::mem::ManuallyDrop::new($named);)*
-            $crate::__private::call_by_pointer::<$site, _>(
-                <$site as $crate::__private::Site>::SYMBOL,
-                &mut [$(&raw const $named as _,)* $($(&raw const $unnamed as _,)*)?],
-            )
-        } else {
-            $crate::__call!(@by_value $crate::__private::Routed::<$site>::ENTRY, ($($type,)* $($dots)?), $($named)* $($($unnamed)*)?)
-        }
-    };
     ($site:ty, $target:ident, [$($named:ident: $type:tt)*] $([$($unnamed:ident)*] $dots:tt)?) => {
         if $crate::__private::Routed::<$site>::IS_BY_POINTER {
             $(let $named = ::core::mem::ManuallyDrop::new($named);)*
@@ -105,6 +118,8 @@ macro_rules! __call {
             )
         } else if $crate::__private::Routed::<$site>::IS_DIRECT {
             $crate::__call!(@by_value $target, ($($type,)* $($dots)?), $($named)* $($($unnamed)*)?)
+        } else if $crate::__private::Routed::<$site>::HAS_SYMBOL {
+            $crate::__call!(@by_value $crate::__private::Routed::<$site>::ENTRY, ($($type,)* $($dots)?), $($named)* $($($unnamed)*)?)
         } else {
             $crate::__call!(@with_target $crate::__private::Routed::<$site>::ENTRY, ($($type,)*) [$($dots)?], $($named)* $($($unnamed)*)? $target)
         }

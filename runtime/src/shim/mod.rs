@@ -19,19 +19,17 @@ mod route;
 mod symbol;
 mod verdict;
 
-pub use declared::Declared;
+pub use declared::{Declared, assert_fits_on_the_stack};
 pub use footprint::{Called, Defined};
 pub use host_pointer::CheckedPointer;
 pub use import::*;
-pub use invoke::{Address, Incoming, Never, Routed, Site, call_by_pointer};
+pub use invoke::{Address, ByAddress, Incoming, Never, Routed, Site, Symbol, call_by_pointer};
 #[cfg(target_arch = "aarch64")]
 pub use naked::{Capacity, Shim};
-pub use pointer::{FnPtr, PointerSite, WideCaller};
+pub use pointer::{FnPtr, WideCaller};
 pub use probe::{Probe, Probing};
 pub(crate) use prototype::each_arity;
-pub use prototype::{
-    Adapted, Erased, Parameter, Proto, Prototype, make_with_entry_and_run_with_call,
-};
+pub use prototype::{Adapted, CallSite, Erased, Parameter, Proto, Prototype};
 pub use route::{Analysis, Direction};
 pub use symbol::{assert_plain_symbol, assert_printable_symbol};
 pub use verdict::{Verdict, Warning};

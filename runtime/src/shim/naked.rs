@@ -3,7 +3,7 @@
 //! Each `const` operand costs build time, so there are a few generic shims of rising capacity, and
 //! a declaration instantiates the smallest that fits. One that needs no shim instantiates none.
 
-use super::invoke::{Address, Routed, Site};
+use super::invoke::{Address, Routed, Site, Symbol};
 use super::route::{Analysis, Route};
 use crate::Variant;
 use crate::emit::Instruction;
@@ -103,7 +103,7 @@ macro_rules! shim {
                     jump_to_symbol = const JUMP_TO_SYMBOL,
                     call_symbol = const CALL_SYMBOL,
                     call_handler = const CALL_HANDLER,
-                    symbol = sym S::jump::<()>,
+                    symbol = sym S::Symbol::jump::<()>,
                     handler = sym S::handler::<()>,
                     this = sym Self::run::<S>,
                 )
@@ -135,7 +135,7 @@ const fn first_attempt<S: Site>() -> Body<32> {
 
 const fn entry<S: Site>() -> Address {
     match Routed::<S>::CAPACITY {
-        0 => S::SYMBOL,
+        0 => S::Symbol::ADDRESS,
         8 => Capacity::<8>::run::<S>,
         32 => Capacity::<32>::run::<S>,
         256 => Capacity::<256>::run::<S>,
@@ -165,5 +165,5 @@ impl<S: Site> Routed<S> {
     };
 
     /// The shim, or the function itself where none is needed.
-    pub const ENTRY: Address = if Self::IS_PLAIN { S::SYMBOL } else { entry::<S>() };
+    pub const ENTRY: Address = if Self::IS_PLAIN { S::Symbol::ADDRESS } else { entry::<S>() };
 }

@@ -1,11 +1,9 @@
 //! Function pointers that know their convention.
 
-use super::declared::Declared;
-use super::invoke::{Address, Site};
-use super::prototype::{Parameter, Proto, Prototype, each_arity};
-use super::route::Direction;
+use super::invoke::Address;
+use super::prototype::{CallSite, Parameter, Proto, each_arity};
 use crate::convention::Convention;
-use crate::types::{AbiType, Description, NeverNull, Tail, VarArgs, reinterpret};
+use crate::types::{AbiType, Description, NeverNull, VarArgs, reinterpret};
 use core::cmp::Ordering;
 use core::ffi::c_void;
 use core::fmt;
@@ -23,8 +21,10 @@ use core::mem::MaybeUninit;
 pub struct FnPtr<V, P, C = P> {
     address: Address,
     /// Covariant, so that a function of many lifetimes can stand for one of few.
-    signature: PhantomData<fn() -> (V, P, C)>,
+    signature: Produces<(V, P, C)>,
 }
+
+type Produces<T> = PhantomData<fn() -> T>;
 
 impl<V, P, C> FnPtr<V, P, C> {
     /// Takes the address of a function.
@@ -108,14 +108,6 @@ unsafe impl<V, P, C> AbiType for FnPtr<V, P, C> {
 // SAFETY: as above.
 unsafe impl<V, P, C> NeverNull for FnPtr<V, P, C> {}
 
-/// A call through a pointer of the prototype `C`, with the tail `T`.
-pub struct PointerSite<V, C, T>(PhantomData<(V, C, T)>);
-
-impl<V: Convention, C: Prototype<V>, T: VarArgs> Site for PointerSite<V, C, T> {
-    const DECLARED: Declared = C::CALLED.with_tail(Tail::<V, T>::DESCRIPTIONS);
-    const DIRECTION: Direction = Direction::Pointer;
-}
-
 /// Holds `call` for an alias of over 16 parameters, for which the macro writes it.
 ///
 /// # Safety
@@ -154,7 +146,7 @@ macro_rules! calls {
                 unsafe {
                     $(let $value: $type::Wire = reinterpret($value);)*
                     reinterpret::<MaybeUninit<R::Wire>, _>(crate::__call!(
-                        PointerSite<V, Proto<(), ($($type,)*), R, $variadic, false>, calls!(@tail $($tail_type)?)>,
+                        CallSite<V, Proto<(), ($($type,)*), R, $variadic, false>, calls!(@tail $($tail_type)?)>,
                         target,
                         [$($value: _)*]
                         $(, V, $tail)?

@@ -1,33 +1,42 @@
 //! A signature as a type: the `P` of an `FnPtr`.
 
 use super::declared::Declared;
-use super::footprint::{Called, Defined};
+use super::footprint::{Measured, Side};
+use super::invoke::{ByAddress, Site, Symbol};
 use crate::convention::Convention;
-use crate::types::{AbiType, Description};
+use crate::types::{AbiType, Description, Tail, VarArgs};
 use core::marker::PhantomData;
 
 /// A signature. `Rust` is the same as a Rust `fn` type, which keeps its lifetimes apart and gives it
 /// rustc's own subtyping. Then come a tuple of [`Parameter`]s, and one for the result.
-///
-/// The name is advice, since rustc prints it for a function given where a pointer is wanted, and for
-/// a pointer called as a function, and lets a library add nothing to those errors.
-#[expect(non_camel_case_types, reason = "it reads as a sentence")]
-pub struct make_with_entry_and_run_with_call<
-    Rust,
-    Parameters,
-    R,
-    const VARIADIC: bool,
-    const UNWIND: bool,
->(PhantomData<(Rust, Parameters, R)>);
+pub type Proto<Rust, Parameters, R, const VARIADIC: bool, const UNWIND: bool> =
+    get_by_entry_run_by_call<Parts<Rust, Parameters, R, VARIADIC, UNWIND>>;
 
-pub use make_with_entry_and_run_with_call as Proto;
+/// The name is advice. rustc prints it for a function given where a pointer is wanted, and for a
+/// pointer called as a function, and lets a library add nothing to those errors.
+#[expect(non_camel_case_types, reason = "it reads as a sentence")]
+pub struct get_by_entry_run_by_call<P>(PhantomData<P>);
+
+/// See [`Proto`]. rustc cuts a long type short, and so keeps the advice only if this lies within it.
+pub struct Parts<Rust, Parameters, R, const VARIADIC: bool, const UNWIND: bool>(
+    PhantomData<(Rust, Parameters, R)>,
+);
 
 /// A type that stands for a signature in the convention `V`.
+#[doc(hidden)]
 pub trait Prototype<V> {
     /// The signature, checked for Rust to call.
     const CALLED: Declared;
     /// The same, checked for a closure to be called. Wider signatures than `each_arity!`'s have none.
     const DEFINED: Declared = Self::CALLED;
+}
+
+/// A call of the prototype `P` with the tail `T`, to the symbol `S`.
+pub struct CallSite<V, P, T, S = ByAddress>(PhantomData<(V, P, T, S)>);
+
+impl<V: Convention, P: Prototype<V>, T: VarArgs, S: Symbol> Site for CallSite<V, P, T, S> {
+    type Symbol = S;
+    const DECLARED: Declared = P::CALLED.with_tail(Tail::<V, T>::DESCRIPTIONS);
 }
 
 /// One parameter of a [`Proto`], or its result.
@@ -76,9 +85,20 @@ where
     const IS_CROWDED: bool = CROWDED;
 }
 
-/// `wire` as what is passed for `P`.
-const fn twinned<P: Parameter>(wire: Description) -> Description {
-    wire.twin_of::<P::Wire, P::At<'static, 'static, 'static, 'static>>()
+/// `P`, described and checked once for all the signatures that hold it.
+struct Checked<V, P, const CALLS_OUT: bool>(PhantomData<(V, P)>);
+
+impl<V: Convention, P: Parameter, const CALLS_OUT: bool> Checked<V, P, CALLS_OUT> {
+    const ARGUMENT: Description = Side::<V, CALLS_OUT>::check_argument(Self::twinned(
+        Measured::<V, P::Wire, CALLS_OUT>::ARGUMENT,
+    ));
+    const RESULT: Description = Side::<V, CALLS_OUT>::check_result(Self::twinned(
+        Measured::<V, P::Wire, CALLS_OUT>::RESULT,
+    ));
+
+    const fn twinned(wire: Description) -> Description {
+        wire.twin_of::<P::Wire, P::At<'static, 'static, 'static, 'static>>()
+    }
 }
 
 /// Expands `$then!` for each number of parameters up to 16, with a type, a variable, an index and
@@ -114,12 +134,9 @@ macro_rules! each_arity {
 pub(crate) use each_arity;
 
 macro_rules! prototypes {
-    (@declared $side:ident $($type:ident)*) => {
+    (@declared $calls_out:literal $($type:ident)*) => {
         Declared::new::<V>(
-            &[
-                $($side::<V>::check_argument(twinned::<$type>($side::<V>::argument::<$type::Wire>())),)*
-                $side::<V>::check_result(twinned::<R>($side::<V>::result::<R::Wire>())),
-            ],
+            &[$(Checked::<V, $type, $calls_out>::ARGUMENT,)* Checked::<V, R, $calls_out>::RESULT],
             VARIADIC,
         )
     };
@@ -127,10 +144,10 @@ macro_rules! prototypes {
         impl<V: Convention, Rust, R: Parameter, $($type: Parameter,)* const VARIADIC: bool, const UNWIND: bool>
             Prototype<V> for Proto<Rust, ($($type,)*), R, VARIADIC, UNWIND>
         {
-            const CALLED: Declared = prototypes!(@declared Called $($type)*);
+            const CALLED: Declared = prototypes!(@declared true $($type)*);
             const DEFINED: Declared = {
                 assert_uncrowded(&[$($type::IS_CROWDED),*]);
-                prototypes!(@declared Defined $($type)*)
+                prototypes!(@declared false $($type)*)
             };
         }
     };

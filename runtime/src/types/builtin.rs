@@ -69,6 +69,7 @@ described! {
     message = "`Option<{Self}>` has no C layout",
     note = "only an `Option` of a pointer, a `NonZero` or a transparent wrapper of one has; pass a separate flag"
 )]
+#[doc(hidden)]
 pub unsafe trait NeverNull {}
 
 never_null! {

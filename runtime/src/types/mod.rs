@@ -102,8 +102,11 @@ impl<T: AbiType> Knows<T> for Abi64 {
     type Type = T;
 }
 
-/// Nothing implements it. With a second impl to choose from, rustc tests the first in full.
+/// No type that crosses implements it. With a second impl of [`Knows`] to choose from, rustc tests
+/// the first in full, and with one impl of this it waits until it knows the type.
 pub trait Unimplemented {}
+
+impl Unimplemented for PhantomData<Abi64> {}
 
 #[diagnostic::do_not_recommend]
 impl<T> Knows<T> for Abi64

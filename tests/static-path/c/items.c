@@ -36,3 +36,14 @@ typedef struct { int32_t id; Digits *digits; } Table;
 
 int32_t PEER(call_table)(Table table) { return table.id + PEER(call_digits)(table.digits); }
 int32_t PEER(call_host)(int32_t (*f)(int32_t, double)) { return f(2, 0.5); }
+
+/* These hand back what they are given, from where the variants differ. */
+void *PEER(keep_pointer)(EIGHT, int8_t unused, void *pointer) { return pointer; }
+int32_t PEER(keep_int)(EIGHT, int8_t unused, int32_t number) { return number; }
+int32_t PEER(widen_char)(signed char letter) { return letter; }
+
+typedef struct { long first, second; } Longs;
+
+const long PEER(longs)[2] = {1, 2};
+long PEER(negate_second)(Longs longs) { return -longs.second; }
+void PEER(each)(void (*visit)(void *, EIGHT, int8_t, int8_t), void *data) { visit(data, EIGHT_VALUES, 4, 2); }

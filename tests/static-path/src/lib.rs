@@ -2,7 +2,27 @@
 #![no_std]
 #![no_implicit_prelude]
 #![deny(warnings, unreachable_pub, unused_qualifications, unused_results, trivial_casts)]
-#![deny(missing_debug_implementations, unused_lifetimes, single_use_lifetimes, unnameable_types)]
+#![deny(unused_lifetimes, single_use_lifetimes, unnameable_types)]
+// An `#[allow]` of any of these in the macro's output would be an error.
+#![forbid(
+    missing_debug_implementations,
+    missing_copy_implementations,
+    non_snake_case,
+    non_camel_case_types
+)]
+#![forbid(
+    improper_ctypes_definitions,
+    clashing_extern_declarations,
+    unused_unsafe,
+    unreachable_code
+)]
+#![forbid(
+    deprecated,
+    dead_code,
+    unused_variables,
+    clippy::missing_safety_doc,
+    clippy::not_unsafe_ptr_arg_deref
+)]
 
 /// The peers' `Vec3`.
 #[derive(Clone, Copy, Debug, PartialEq, ::abi64::AbiType)]
@@ -60,4 +80,31 @@ pub extern "C" fn static_path_scale(v: &Vec3, by: f32) -> Vec3 {
 pub unsafe extern "C" fn difference(scale: i32, mut rest: ...) -> i32 {
     // SAFETY: the caller's promise.
     scale * unsafe { rest.arg::<i32>() - rest.arg::<i32>() }
+}
+
+/// A module, with names and types that rustc would lint in a function with a body.
+#[::abi64::abi64(variant = "apple", fallback = "native", drop_in)]
+pub mod unchanged {
+    /// A plain pointer.
+    pub type Divide = unsafe extern "C" fn(i32, f64) -> i32;
+
+    unsafe extern "C" {
+        /// A function that takes it.
+        #[link_name = "apple_call_host"]
+        pub fn CallHost(lpDivide: Divide) -> i32;
+        /// A safe function that takes a raw pointer.
+        #[link_name = "apple_keep_pointer"]
+        pub safe fn keep(
+            _: i64,
+            _: i64,
+            _: i64,
+            _: i64,
+            _: i64,
+            _: i64,
+            _: i64,
+            _: i64,
+            _: i8,
+            kept: *mut u8,
+        ) -> *mut u8;
+    }
 }

@@ -11,10 +11,10 @@ unsafe extern "C" {
 }
 
 #[abi64]
-unsafe extern "system" {}
+unsafe extern "efiapi" {}
 
 #[abi64]
-extern "C" fn generic_definition<T>(_: *const T) {}
+extern "C" fn implicit_definition(_: impl Copy) {}
 
 #[abi64]
 async extern "C" fn future_definition() {}
@@ -32,13 +32,18 @@ type RustPointer = fn(i32);
 type NoPointer = i32;
 
 #[abi64]
-type Wide<T> = extern "C" fn(T, T, T, T, T, T, T, T, T, T, T, T, T, T, T, T, T);
+type Wide<T> = unsafe extern "C" fn(T, T, T, T, T, T, T, T, T, T, T, T, T, T, T, T, T);
 
 struct Object;
 
 impl Object {
     #[abi64]
     extern "C" fn method(&self) {}
+
+    #[abi64]
+    extern "C" fn associated(frame: i32) -> i32 {
+        frame
+    }
 }
 
 fn main() {}

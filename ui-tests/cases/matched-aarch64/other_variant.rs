@@ -1,7 +1,7 @@
 use abi64::abi64;
 
 #[abi64(variant = "apple")]
-type Handler = extern "C" fn(i32);
+type Handler = unsafe extern "C" fn(i32);
 
 #[abi64(variant = "microsoft")]
 extern "C" fn handler(_: i32) {}

@@ -1,7 +1,7 @@
 use abi64::abi64;
 
 #[abi64]
-type Handler = extern "C" fn(i32) -> i32;
+type Handler = unsafe extern "C" fn(i32) -> i32;
 
 #[abi64]
 extern "C" fn other_signature(_: u32) -> i32 {

@@ -17,7 +17,7 @@ unsafe extern "C" {
         a: NotDerived, //~ does not know the C layout of `NotDerived`
         b: i32,
         c: String, //~ or pass a thin pointer
-        d: Option<i32>, //~ `Option<i32>` has no C layout
+        d: Option<i32>, //~ an `Option` has a C layout only if
     ) -> Vec<u8>; //~ does not know the C layout of `Vec<u8>`
     pub fn text(a: &str); //~ `str` has no C layout
     pub fn array(a: Array); //~ C cannot pass an array by value
@@ -29,12 +29,12 @@ unsafe extern "C" {
 type Array = [u8; 4];
 
 #[abi64]
-pub type Pointer = extern "C" fn(
+pub type Pointer = unsafe extern "C" fn(
     String, //~ does not know the C layout of `String`
 );
 
 #[abi64]
 pub extern "C" fn definition(
-    _: Box<u8>, //~ does not know the C layout of `Box<u8>`
+    _: Box<[u8]>, //~ does not know the C layout of `Box<[u8]>`
 ) {
 }

@@ -19,9 +19,9 @@ use syn::{
     WherePredicate, parse_quote,
 };
 
-/// Whether an `impl` that holds this name is one that the guesses look at.
+/// Whether an `impl` that holds this name may set a bit-field, which the survey looks for.
 pub fn is_telling(name: &str) -> bool {
-    name.starts_with("_bitfield_") || name == "__library"
+    name.starts_with("set_")
 }
 
 impl Expander {
@@ -32,7 +32,7 @@ impl Expander {
     /// Gives the structs and `impl`s that bindgen writes around functions those functions' types.
     pub(super) fn adopt_bindgen_item(&mut self, item: &mut Item) {
         let Some(stand_ins) = self.stand_ins() else { return };
-        if let (Item::Verbatim(tokens), true) = (&*item, stand_ins.is_cpp)
+        if let (Item::Verbatim(tokens), true) = (&*item, stand_ins.has_forwarding_methods())
             && let Ok(block) = syn::parse2(tokens.clone())
         {
             *item = Item::Impl(block);

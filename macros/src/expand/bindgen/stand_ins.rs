@@ -82,6 +82,11 @@ impl StandIns {
             && last_name(ty).is_some_and(|name| self.complex_numbers.contains(&name))
     }
 
+    /// Whether an `impl` may call C++ functions, or those of a library.
+    pub fn has_forwarding_methods(&self) -> bool {
+        self.is_cpp || !self.libraries.is_empty()
+    }
+
     pub fn is_ambiguous(&self, name: &str) -> bool {
         self.ambiguous.contains(name)
     }
@@ -115,6 +120,10 @@ impl StandIns {
                 }
                 Item::Impl(block) if self.is_library(&block.self_ty) => {
                     self.is_cpp |= loads_cpp(block.to_token_stream());
+                    continue;
+                }
+                Item::Verbatim(tokens) if !self.libraries.is_empty() => {
+                    self.is_cpp |= loads_cpp(tokens.clone());
                     continue;
                 }
                 Item::Struct(record) => {

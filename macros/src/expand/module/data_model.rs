@@ -5,7 +5,7 @@
 
 use super::Expander;
 use crate::options::Variant;
-use crate::tokens::{is_punct, mentions, regroup};
+use crate::tokens::{is_punct, mentions, quiet_name, quiet_span, regroup};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use syn::visit_mut::{self, VisitMut};
@@ -151,7 +151,9 @@ impl Expander {
         output
     }
 
-    pub(super) fn import_with_data_model(&mut self, import: ItemUse) -> TokenStream {
+    pub(super) fn import_with_data_model(&mut self, mut import: ItemUse) -> TokenStream {
+        let is_shadowed = self.options.data_model().is_some() && self.survey().mentions_long;
+        Superseded { globs: is_shadowed }.visit_use_tree_mut(&mut import.tree);
         let leaves = leaves_of(&import);
         for leaf in
             leaves.iter().filter(|leaf| leaf.name.is_some() && starts_with(&leaf.path, &["libc"]))
@@ -282,6 +284,29 @@ impl Expander {
             let runtime = &self.runtime;
             Chars(syn::parse_quote!(#runtime::__private::model::#model::c_char))
                 .visit_item_mut(item);
+        }
+    }
+}
+
+/// Keeps rustc from calling an import unused, where abi64 may have taken its last use away.
+struct Superseded {
+    globs: bool,
+}
+
+impl VisitMut for Superseded {
+    fn visit_use_tree_mut(&mut self, tree: &mut UseTree) {
+        match tree {
+            UseTree::Glob(glob) if self.globs => {
+                glob.star_token.span = quiet_span(glob.star_token.span)
+            }
+            UseTree::Path(path)
+                if self.globs && HOST_CRATES.iter().any(|host| path.ident == host) =>
+            {
+                path.ident = quiet_name(&path.ident);
+                self.visit_use_tree_mut(&mut path.tree);
+            }
+            UseTree::Name(leaf) if leaf.ident == "abi64" => leaf.ident = quiet_name(&leaf.ident),
+            _ => visit_mut::visit_use_tree_mut(self, tree),
         }
     }
 }

@@ -109,6 +109,8 @@ impl Expander {
                 arguments(&attribute.meta),
                 attribute.is_conditional().then(|| attribute.condition()),
             );
+            // A module need not import the attribute to use it.
+            let path = if path.is_ident("abi64") { quote!(#runtime::#path) } else { quote!(#path) };
             let is_vouch = has_option(&attribute.meta, "vouch") && chunk.kind != Kind::Module;
             if is_vouch {
                 items.push(Item::Verbatim(quote!(#condition #(#others)* #(#rest)*)));

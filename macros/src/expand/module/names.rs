@@ -275,12 +275,6 @@ impl Expander {
         value.twin.is_none() && (self.is_plain(&value.ty) || self.is_host_pointer(&value.ty))
     }
 
-    /// Whether `ty` could be an integer of under 32 bits. A wrong `false` costs only a shim.
-    pub(in crate::expand) fn may_be_narrow(&self, ty: &Type) -> bool {
-        !matches!(self.class(ty), Class::Wide | Class::Data | Class::HostPointer)
-            && signature::may_be_narrow(ty)
-    }
-
     /// What an import of a module passes in place of `ty`, whose Rust type stays.
     pub(in crate::expand) fn implied_twin(&self, ty: &Type) -> Option<Type> {
         let (runtime, convention) = (&self.runtime, &self.convention);

@@ -28,12 +28,16 @@ mod borrows;
 #[cfg(target_arch = "aarch64")]
 mod classes;
 mod derives;
+mod drop_in;
 #[cfg(target_arch = "aarch64")]
 mod floats;
+mod generics;
 mod items;
+mod modules;
 mod names;
 mod other_crates;
 mod pointers;
+mod standard_types;
 mod unwinding;
 mod variadics;
 mod wide;
