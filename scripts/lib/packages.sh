@@ -24,6 +24,14 @@ as_root() {
     fi
 }
 
+# The same, but the output shows only if the command fails.
+quietly_as_root() {
+    local output
+    output=$(as_root "$@" 2>&1) && return 0
+    printf '%s\n' "$output" >&2
+    return 1
+}
+
 # Prints those of the given packages that are not installed. NAME means the host's build, NAME:arm64 AArch64's.
 missing_packages() {
     local installed host package
@@ -37,16 +45,16 @@ missing_packages() {
     done
 }
 
+lacks_arm64() {
+    [ "$(dpkg --print-architecture)" != arm64 ] && ! dpkg --print-foreign-architectures | grep -qx arm64
+}
+
 # Brings apt's lists up to date, with arm64 among them, at most once per script.
 update_package_lists() {
     [ -z "${package_lists_updated:-}" ] || return 0
-    if [ "$(dpkg --print-architecture)" != arm64 ] && ! dpkg --print-foreign-architectures | grep -qx arm64; then
-        say "adding the arm64 architecture to dpkg"
-        as_root dpkg --add-architecture arm64
-    fi
-    say "updating apt's package lists"
+    if lacks_arm64; then as_root dpkg --add-architecture arm64; fi
     # An unrelated source that is out of reach must not stop us: the install reports what matters.
-    as_root apt-get update -qq >&2 || true
+    quietly_as_root apt-get update -qq || true
     package_lists_updated=1
 }
 
@@ -56,12 +64,13 @@ need_packages() {
         say "this needs your system's equivalent of these Debian packages: $*"
         return 0
     fi
-    local missing
+    local missing also=
     missing=$(missing_packages "$@" | sort -u | tr '\n' ' ')
     [ -n "$missing" ] || return 0
-    say "about to install with apt-get: $missing"
+    if lacks_arm64; then also="adding arm64 to dpkg's architectures, and "; fi
+    say "${also}installing with apt-get: $missing"
     update_package_lists
     # shellcheck disable=SC2086 # one word per package
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >&2 ||
+    quietly_as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing ||
         die "could not install: $missing"
 }
