@@ -1,6 +1,6 @@
 //! Builds the callees: with the host's own compiler, and on Linux with clang for the vendors too.
 
-use abi64_toolchain::{Compiler, targets_aarch64};
+use abi64_test_support::toolchain::{Compiler, targets_aarch64};
 
 fn main() {
     println!("cargo::rerun-if-changed=c/workloads.c");

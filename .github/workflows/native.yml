@@ -13,7 +13,7 @@ jobs:
     container: rust:1-bookworm
     steps:
       - uses: actions/checkout@v4
-      - run: scripts/test
+      - run: scripts/test --long
 
   vendors:
     strategy:
@@ -30,4 +30,6 @@ jobs:
       # The C for the other two conventions needs upstream clang, which the Windows image has.
       - if: runner.os == 'macOS'
         run: brew install llvm && echo "ABI64_CLANG=$(brew --prefix llvm)/bin/clang" >> "$GITHUB_ENV"
-      - run: cargo test -p abi64 -p abi64-generated -p abi64-platform-tests
+      - run: cargo test -p abi64 -p abi64-placement-tests -p abi64-platform-tests
+        env:
+          ABI64_CASES: 500

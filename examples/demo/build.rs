@@ -1,6 +1,6 @@
 //! Builds the plugin once per variant.
 
-use abi64_toolchain::{Compiler, targets_aarch64};
+use abi64_test_support::toolchain::{Compiler, targets_aarch64};
 
 fn main() {
     println!("cargo::rerun-if-changed=plugin.c");

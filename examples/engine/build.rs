@@ -1,6 +1,6 @@
 //! Writes Chipmunk2D's bindings, and builds the plugin as Apple's compiler would.
 
-use abi64_toolchain::{Compiler, targets_aarch64};
+use abi64_test_support::toolchain::{Compiler, targets_aarch64};
 use std::{env, fs};
 
 fn main() {

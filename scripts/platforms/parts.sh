@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # The parts of scripts/test-platforms. Each runs in a shell of its own, which stops at the first failure.
 
-suites=(-p abi64-platform-tests -p abi64-generated)
+suites=(-p abi64-platform-tests -p abi64-placement-tests)
 bare=(-p abi64 --no-default-features)
 
 # expect WHAT TEXT COMMAND...: the command must succeed, and print the text.
@@ -15,7 +15,7 @@ expect() {
 # test_plugin PROFILE CARGO...: builds and runs the linking tests with that command.
 test_plugin() {
     export ABI64_PLUGIN=$CARGO_TARGET_DIR/$TARGET/$1/examples/libplugin.so
-    "${@:2}" -p abi64-linking-tests -- --include-ignored
+    "${@:2}" -p abi64-foreign-code-tests -- --include-ignored linking::
     expect "the cdylib's stack" "GNU_STACK RW 0x10" stack_flags "$ABI64_PLUGIN"
 }
 
@@ -23,11 +23,9 @@ stack_flags() { llvm-readelf-22 --segments "$1" | awk '$1 == "GNU_STACK" { print
 
 # test_image TRIPLE FILE FILTER...: maps the library that was built for that host, and runs those tests.
 test_image() {
-    (
-        export ABI64_IMAGE=$CARGO_TARGET_DIR/$1/debug/$2
-        # The test program itself holds no cases.
-        ABI64_CASES=0 ABI64_STATIC=0 cargo test --target "$TARGET" -p abi64-host-tests -- --ignored "${@:3}"
-    )
+    local filters=("${@:3}")
+    ABI64_IMAGE=$CARGO_TARGET_DIR/$1/debug/$2 \
+        cargo test --target "$TARGET" -p abi64-foreign-code-tests -- --ignored "${filters[@]/#/hosts::}"
 }
 
 # Mach-O's compact unwind codes cannot describe abi64's frame, so its routines must defer to DWARF.
@@ -72,7 +70,7 @@ part_linking() {
 
 part_vendor() {
     need_wheels raylib-macos pymunk-macos cffi-macos cffi-windows
-    cargo test --target "$TARGET" -p abi64-vendor-tests -- --include-ignored
+    cargo test --target "$TARGET" -p abi64-foreign-code-tests -- --include-ignored vendor::
     expect "the raylib example" "hit at (-0.50, 0.75), 3 m away" \
         cargo run --quiet --target "$TARGET" -p abi64-example-raylib "$ABI64_DOWNLOADS"/raylib-macos/raylib/_raylib_cffi.*.so
 }
@@ -85,7 +83,7 @@ part_windows() {
 
 part_apple() {
     need_apple_stubs
-    local image=(rustc -p abi64-host-tests --crate-type cdylib) file=libabi64_host_tests.dylib
+    local image=(rustc -p abi64-foreign-code-tests --crate-type cdylib) file=libabi64_foreign_code_tests.dylib
     say "macOS without std"
     CARGO_PROFILE_DEV_PANIC=abort cargo_for core,alloc aarch64-apple-darwin "${image[@]}"
     test_image aarch64-apple-darwin $file no_std_
@@ -102,18 +100,18 @@ part_apple() {
 }
 
 part_msvc() {
-    local triple=aarch64-pc-windows-msvc image=(rustc -p abi64-host-tests --crate-type cdylib)
+    local triple=aarch64-pc-windows-msvc image=(rustc -p abi64-foreign-code-tests --crate-type cdylib)
     local link="-Clinker=lld-link-22 -Clink-arg=/noentry -Clink-arg=/nodefaultlib -Clink-arg=/guard:cf"
     export QEMU_CPU=max,pauth-impdef=on
     say "compiled for Control Flow Guard, with signed return addresses"
     export CARGO_TARGET_AARCH64_PC_WINDOWS_MSVC_RUSTFLAGS="$link -Ccontrol-flow-guard -Zbranch-protection=pac-ret,b-key"
     CARGO_PROFILE_DEV_PANIC=abort cargo_for core,alloc $triple "${image[@]}"
-    test_image $triple abi64_host_tests.dll no_std_ control_flow_guard_
+    test_image $triple abi64_foreign_code_tests.dll no_std_ control_flow_guard_
 
     say "only linked for Control Flow Guard"
     CARGO_TARGET_AARCH64_PC_WINDOWS_MSVC_RUSTFLAGS=$link
     ABI64_CASES=0 ABI64_STATIC=0 CARGO_PROFILE_DEV_PANIC=abort cargo_for core,alloc $triple "${image[@]}"
-    test_image $triple abi64_host_tests.dll control_flow_guard_
+    test_image $triple abi64_foreign_code_tests.dll control_flow_guard_
 }
 
 # musl programs unwind with LLVM's libunwind, as Android's and Apple's do.
@@ -136,7 +134,7 @@ part_targets() {
         cargo_for std "$triple" check -p abi64
         echo "ok: checked for $triple"
     done
-    ABI64_CASES=0 ABI64_STATIC=0 cargo_for core,alloc aarch64-unknown-none build -p abi64-generated
+    ABI64_CASES=0 ABI64_STATIC=0 cargo_for core,alloc aarch64-unknown-none build -p abi64-placement-tests
     cargo_for core,alloc aarch64-unknown-none build "${bare[@]}"
     echo "ok: compiled for aarch64-unknown-none, with and without alloc"
 
@@ -144,7 +142,7 @@ part_targets() {
         cargo_for std "$triple" check -p abi64 -p abi64-cli
         echo "ok: checked for $triple"
     done
-    if output=$(cargo_for std "$triple" check -p abi64-ui-tests --example method 2>&1); then
+    if output=$(cargo_for std "$triple" check -p abi64-diagnostic-tests --example method 2>&1); then
         die "a method that returns a struct was accepted for $triple"
     fi
     expect refused "only on AArch64 can abi64 call this method" echo "$output"

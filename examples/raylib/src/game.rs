@@ -1,7 +1,7 @@
 //! Casts a ray at a wall, and has raylib put the result into words.
 
 use abi64::{AbiType, VaList, abi64, c::apple};
-use abi64_loader::{Error, Image};
+use abi64_test_support::loader::{Error, Image};
 use std::ffi::{CStr, c_char};
 
 #[derive(Clone, Copy, AbiType)]

@@ -1,0 +1,61 @@
+//! Every generated signature, against each compiler.
+#![cfg(target_arch = "aarch64")]
+
+use abi64::Engine;
+use std::io::Write;
+use std::sync::{Mutex, PoisonError};
+
+#[cfg(target_os = "linux")]
+mod adapters;
+
+/// The harness would hold back what `eprintln!` prints, and lose it in a crash.
+fn show(text: &str) {
+    std::io::stderr().write_all(format!("{text}\n").as_bytes()).unwrap();
+}
+
+fn check(name: &str) {
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    let suite =
+        abi64_placement_tests::suites().into_iter().find(|suite| suite.name == name).unwrap();
+    // After a crash, the last line names the signature.
+    let trace = std::env::var_os("ABI64_TRACE").is_some();
+    let starting = |text: &str| {
+        if trace {
+            show(text);
+        }
+    };
+    // SAFETY: the lock is held.
+    let report = unsafe {
+        #[allow(unused_mut, reason = "only Linux adds to it")]
+        let mut report =
+            abi64_placement_tests::run(&suite, &[Engine::Jit, Engine::Interpreter], starting);
+        #[cfg(target_os = "linux")]
+        abi64_placement_tests::run_adapters(&suite, &mut report, adapters::installer());
+        report
+    };
+    show(&format!("\n{name}:\n{report}"));
+    assert!(report.failures.is_empty(), "{} mismatches", report.failures.len());
+    assert!(report.paths["Jit raw call"] > 0 && report.paths["Interpreter raw callback"] > 0);
+}
+
+#[test]
+fn aapcs64() {
+    check("aapcs64");
+}
+
+#[test]
+fn apple() {
+    check("apple");
+}
+
+#[test]
+fn microsoft() {
+    check("microsoft");
+}
+
+#[test]
+#[cfg(not(any(windows, target_vendor = "apple")))]
+fn gcc() {
+    check("gcc");
+}
