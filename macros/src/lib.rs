@@ -19,8 +19,8 @@ use proc_macro::TokenStream;
 /// Gives an extern block, a function, a function-pointer alias or a whole module a convention.
 ///
 /// Every parameter and result must be an `AbiType`. Where the host and the variant place a signature
-/// alike, a call is the plain `bl`; elsewhere a shim moves what differs. Write `"C-unwind"` for `"C"`
-/// to let a panic or a C++ exception through.
+/// alike, a call is the plain `bl`; elsewhere a shim moves what differs. `"system"` means the same as `"C"`,
+/// and `-unwind` after either lets a panic or a C++ exception through.
 ///
 /// # Options
 ///
@@ -29,6 +29,9 @@ use proc_macro::TokenStream;
 /// | `variant = "…"` | `"aapcs64"`, `"apple"`, `"microsoft"` (or `"windows"`), or `"native"`, the default |
 /// | `fallback = "native"` | Off AArch64, use the host's convention. Without it, a named variant is an error there. |
 /// | `thread_block = Type` | With `"microsoft"`: set x18 from this `ThreadBlock` for each call |
+/// | `drop_in` | Keep types as they are written, and report what the variant would call differently |
+/// | `convert_pointers`, `convert_pointers(name, …)` | On a module: make `FnPtr`s of all its pointer types, or of those named |
+/// | `vouch(name, …)` | On a module: these macros write nothing that has a convention. Bare, on an item: skip it. |
 /// | `returns = Twin` | On a definition or an alias: pass the result as this `AbiType` |
 /// | `crate = path` | Where abi64 is, if another crate re-exports it |
 ///
@@ -60,7 +63,7 @@ use proc_macro::TokenStream;
 ///
 /// An alias becomes an `FnPtr`, with `call`, `from_ptr` and `as_ptr`. A definition stays callable from
 /// Rust, and gains `name::entry()`: its address for foreign code, as such a pointer. With `no_mangle`
-/// or `export_name`, the symbol is that entry. A definition must be a free function.
+/// or `export_name`, the symbol is that entry. A definition must be a free function, and may be generic.
 ///
 /// ```
 /// use abi64::abi64;
@@ -93,8 +96,8 @@ use proc_macro::TokenStream;
 /// # Modules
 ///
 /// On an inline module it covers each extern block, `extern "C" fn` and function-pointer type, and
-/// makes each `repr(C)` type an `AbiType`. An item with an `#[abi64]` of its own keeps that. This is
-/// how bindgen's output works unedited.
+/// makes each `repr(C)` type an `AbiType`. An item with an `#[abi64]` of its own keeps that. It reads
+/// an `include!` too, which is how bindgen's output works unedited.
 ///
 /// ```
 /// #[abi64::abi64]
@@ -110,6 +113,23 @@ use proc_macro::TokenStream;
 /// }
 ///
 /// assert_eq!(stdlib::div(7, 2).remainder, 1);
+/// ```
+///
+/// # `drop_in`
+///
+/// An import stays an `extern "C"` function of the host, with a shim behind it if need be. A pointer
+/// type or a definition stays as it is, and is an error if the variant would call it differently; a
+/// bare `#[abi64]` on it, inside the module, then converts it. A named variant's variadic import takes
+/// a tuple.
+///
+/// ```
+/// #[abi64::abi64(variant = "apple", fallback = "native", drop_in)]
+/// unsafe extern "C" {
+///     safe fn abs(number: i32) -> i32;
+/// }
+///
+/// let pointer: extern "C" fn(i32) -> i32 = abs;
+/// assert_eq!(pointer(-3), 3);
 /// ```
 #[proc_macro_attribute]
 pub fn abi64(arguments: TokenStream, item: TokenStream) -> TokenStream {

@@ -5,7 +5,8 @@
 //!
 //! Put [`#[abi64]`](macro@abi64) on an extern block, a function-pointer alias or a function, and
 //! derive [`AbiType`] for the structs that it passes. Where the host would place the arguments
-//! alike, the call is a plain one. Otherwise a shim moves what differs.
+//! alike, the call is a plain one. Otherwise a shim moves what differs. For code that exists already,
+//! `drop_in` keeps every type as it is written.
 //!
 //! ```
 //! # #[cfg(target_arch = "aarch64")] {
@@ -54,6 +55,21 @@
 //! A [`Type`]'s layout and a signature's [`plan`](Signature::plan) can be asked for on any
 //! architecture.
 //!
+//! # Which callback to make
+//!
+//! A function that is known at compile time needs none of these: put `#[abi64]` on it, and hand C
+//! its `entry()`. A generic one can carry a closure, where C passes a pointer of yours back.
+//!
+//! | [`Linker`] method | Pick it when |
+//! |---|---|
+//! | [`typed_callback`](Linker::typed_callback) | The signature is known at compile time. The closure takes Rust types, and may borrow. |
+//! | [`callback`](Linker::callback) | It is known at run time. The closure takes and returns [`Value`]s. |
+//! | [`scoped_callback`](Linker::scoped_callback) | The same, and the closure borrows or is not thread-safe. |
+//! | [`variadic_callback`](Linker::variadic_callback) | The same as `callback`, and it reads a tail whose types vary. |
+//! | [`raw_callback`](Linker::raw_callback) | Every instruction counts. The closure gets pointers to the arguments. |
+//! | [`scoped_raw_callback`](Linker::scoped_raw_callback) | The same, and the closure borrows or is not thread-safe. |
+//! | [`raw_variadic_callback`](Linker::raw_variadic_callback) | The same as `raw_callback`, with a tail. |
+//!
 //! # Features
 //!
 //! | Feature | What it adds |
@@ -62,6 +78,7 @@
 //! | `alloc` | Run-time types and signatures, and the interpreter. |
 //! | `std` (default) | The JIT, and callback trampolines beyond the built-in table. |
 //! | `c-declarations` | `Declarations`, which reads types and signatures from C text. |
+//! | `preview` | `Signature::shim`, which lists the code that `#[abi64]` would emit. |
 //! | `libffi` | A `Linker` for the native convention on other architectures. |
 //! | `glam`, `half`, `mint`, `num-complex` | [`AbiType`] for those crates' types. |
 #![no_std]
@@ -79,49 +96,46 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-#[cfg(target_arch = "aarch64")]
-#[macro_use]
-mod asm;
-
-pub mod convention;
-#[cfg(feature = "c-declarations")]
-mod declarations;
-#[cfg(feature = "alloc")]
-mod dynamic;
-mod emit;
+// Each layer uses only those before it. scripts/check-layers reads the order from here.
 mod layout;
+
+mod plan;
+
+#[macro_use]
+mod emit;
+
+mod types;
+
+mod shim;
+
 #[cfg(all(target_arch = "aarch64", feature = "alloc"))]
 mod os;
-mod plan;
+
+#[cfg(feature = "alloc")]
+mod dynamic;
+
 #[cfg(feature = "c-declarations")]
-mod preview;
-mod shim;
-mod types;
-mod va_list;
-mod variant;
+mod declarations;
 
 pub use abi64_macros::{AbiType, abi64};
 #[cfg(feature = "c-declarations")]
 pub use declarations::{Declarations, Function};
 #[cfg(feature = "alloc")]
 pub use dynamic::*;
+pub use layout::Variant;
 pub use shim::FnPtr;
-pub use types::{AbiType, Bf16, Complex, F16, F128, VarArgs, c, cpp};
-pub use va_list::{RawVaList, VaList};
-pub use variant::Variant;
+pub use types::va_list::{RawVaList, VaList};
+pub use types::{AbiType, Bf16, Complex, F16, F128, VarArgs, c, convention, cpp};
 
 /// For the macros' output and this project's own tools. Nothing here is stable.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(feature = "c-declarations")]
+    pub use crate::declarations::{Detail, Outline, decode};
     pub use crate::emit::{Indexing, Instruction, Transfer, View};
     pub use crate::shim::*;
     pub use crate::types::{
         AsIs, Description, Known, Miscalls, NeverNull, Nth, Tail, assert_no_drop, reinterpret,
-    };
-    #[cfg(feature = "c-declarations")]
-    pub use crate::{
-        declarations::{Detail, Outline, decode},
-        preview::Preview,
     };
     pub use abi64_macros::{__Describe as Describe, __cover as cover};
 }

@@ -2,8 +2,7 @@
 
 use crate::arguments::Direction;
 use crate::call::Call;
-use abi64::__private::{self, Preview};
-use abi64::Variant;
+use abi64::{ShimRoute, ShimUse, Variant};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -19,23 +18,19 @@ pub struct Shim {
 impl Shim {
     pub fn new(call: &Call, host: Variant, direction: Direction) -> Self {
         let (side, by_pointer) = match direction {
-            Direction::Import => (__private::Direction::Import, CALL_THUNK),
-            Direction::Pointer => (__private::Direction::Pointer, CALL_THUNK),
-            Direction::Definition => (__private::Direction::Definition, CALLBACK_THUNK),
+            Direction::Import => (ShimUse::Import, CALL_THUNK),
+            Direction::Pointer => (ShimUse::Pointer, CALL_THUNK),
+            Direction::Definition => (ShimUse::Definition, CALLBACK_THUNK),
         };
-        let preview = call
-            .signature
-            .clone()
-            .and_then(|signature| Preview::new(&signature, call.variant, host, side));
-        let (route, summary, instructions) = match preview {
-            Ok(Preview::Direct) => ("direct", "no shim: a plain call".into(), Vec::new()),
-            Ok(Preview::Adapter(code)) => {
-                ("adapter", "an adapter, which moves what differs".into(), code)
-            }
-            Ok(Preview::ByPointer(code)) => ("by-pointer", by_pointer.into(), code),
-            Err(error) => ("refused", format!("refused: {}", error.message()), Vec::new()),
+        let shim =
+            call.signature.clone().and_then(|signature| signature.shim(call.variant, host, side));
+        let (route, summary) = match shim.as_ref().map(abi64::Shim::route) {
+            Ok(ShimRoute::Direct) => ("direct", "no shim: a plain call".into()),
+            Ok(ShimRoute::Adapter) => ("adapter", "an adapter, which moves what differs".into()),
+            Ok(_) => ("by-pointer", by_pointer.into()),
+            Err(error) => ("refused", format!("refused: {}", error.message())),
         };
-        let instructions = instructions.iter().map(ToString::to_string).collect();
+        let instructions = shim.iter().flat_map(abi64::Shim::assembly).collect();
         Self { host: host.name(), direction, route, summary, instructions }
     }
 }

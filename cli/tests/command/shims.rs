@@ -1,7 +1,6 @@
 //! `--asm` shows the very instructions that the macro emits.
 
-use abi64::__private::{Direction, Preview};
-use abi64::{AbiType, Variant, abi64};
+use abi64::{AbiType, ShimRoute, ShimUse, Signature, Variant, abi64};
 
 #[derive(Clone, Copy, AbiType)]
 #[repr(C)]
@@ -23,30 +22,27 @@ fn a_definition_is_shown_as_it_is_in_memory() {
         ("in{f[3]}{f[3]}{f[3]}f)c", Variant::Apple, adapted::entry().as_ptr()),
         ("_ef{f[3]}){f[3]}", Variant::Microsoft, by_pointer::entry().as_ptr()),
     ] {
-        let preview = Preview::new(
-            &signature.parse().unwrap(),
-            variant,
-            Variant::NATIVE,
-            Direction::Definition,
-        );
-        let (Preview::Adapter(code) | Preview::ByPointer(code)) = preview.unwrap() else {
+        let parsed: Signature = signature.parse().unwrap();
+        let shim = parsed.shim(variant, Variant::NATIVE, ShimUse::Definition).unwrap();
+        if shim.route() == ShimRoute::Direct {
             assert_eq!(variant, Variant::NATIVE);
             continue;
-        };
+        }
         let shown = crate::run(&format!(
             "explain '{signature}' --asm --direction definition --variant {variant}"
         ));
-        let listing: String = code.iter().map(|instruction| format!("  {instruction}\n")).collect();
+        let listing: String =
+            shim.assembly().map(|instruction| format!("  {instruction}\n")).collect();
         assert!(shown.stdout.ends_with(&listing), "{}", shown.stdout);
 
-        for (index, instruction) in code.iter().enumerate() {
+        for (index, (instruction, encoding)) in shim.assembly().zip(shim.words()).enumerate() {
             // SAFETY: code is readable, and the loop stops at the first word that is not the shim's.
             let word = unsafe { entry.cast::<u32>().add(index).read() };
             // The linker fills in the distance of a branch to a symbol.
-            match instruction.to_string().split(' ').next() {
+            match instruction.split(' ').next() {
                 Some("b") => assert_eq!(word >> 26, 0b000101),
                 Some("bl") => assert_eq!(word >> 26, 0b100101),
-                _ => assert_eq!(word, instruction.encode(), "{signature}: {instruction}"),
+                _ => assert_eq!(word, encoding, "{signature}: {instruction}"),
             }
         }
     }

@@ -20,7 +20,8 @@ use syn::{
 
 syn::custom_keyword!(safe);
 
-/// With more parameters than this, a shim is likely enough to be worth a symbol of its own.
+/// With more parameters than this, a tail or a 128-bit integer, a shim is likely enough to be worth
+/// a symbol of its own. A wrong guess costs an instruction. The runtime's `preview` follows this.
 const SELDOM_SHIMMED: usize = 8;
 
 /// A foreign function, and its `safe` if it has one.
@@ -281,10 +282,7 @@ impl Expander {
             )
         });
         // These can stand in the wrong place, as can a large value before a variadic tail.
-        let is_large = |value: &Value| {
-            is_unusual(&value)
-                || signature::last_name(&value.ty).is_some_and(|name| name.ends_with("128"))
-        };
+        let is_large = |value: &Value| is_unusual(&value) || is_128_bits(value);
         if has_roles || (signature.variadic && signature.parameters.iter().any(is_large)) {
             let declared = self.declared(signature, Side::Called, Source::IfKnown, name.span());
             checks.push(quote!({ let _ = #declared; }));
@@ -331,8 +329,10 @@ impl Expander {
     /// A call through the runtime's own generic code, which infers the types.
     fn shared_call(&self, signature: &Signature, symbol: &Ident, names: &[Ident]) -> TokenStream {
         let (runtime, convention) = (&self.runtime, &self.convention);
-        let own_symbol =
-            (signature.variadic || names.len() > SELDOM_SHIMMED).then(|| self.own_symbol(symbol));
+        let own_symbol = (signature.variadic
+            || names.len() > SELDOM_SHIMMED
+            || signature.parameters.iter().any(is_128_bits))
+        .then(|| self.own_symbol(symbol));
         let target = own_symbol.is_some().then(|| quote!(, __Abi64Symbol));
         let at = |value: &Value| Ident::new("_", quiet_span(span_of(&value.ty)));
         let (inferred, result, tail) =
@@ -394,6 +394,10 @@ impl Expander {
             quote_spanned!(value.span()=> #runtime::__private::assert_printable_symbol(#value));
         Some(quote!(#condition const _: () = #check;))
     }
+}
+
+fn is_128_bits(value: &Value) -> bool {
+    matches!(signature::last_name(&value.ty).as_deref(), Some("i128" | "u128"))
 }
 
 /// The attributes of a block that apply to each of its functions.

@@ -8,6 +8,7 @@ use crate::Variant;
 use core::ffi::c_void;
 use core::fmt;
 use core::mem::MaybeUninit;
+use core::panic::{RefUnwindSafe, UnwindSafe};
 
 /// A prepared way to call any function of one signature and variant.
 pub struct Call {
@@ -15,6 +16,10 @@ pub struct Call {
     signature: Signature,
     variant: Variant,
 }
+
+// A call is never changed once it is made. What it shares with others is behind the library's lock.
+impl UnwindSafe for Call {}
+impl RefUnwindSafe for Call {}
 
 impl Linker {
     /// Prepares calls of `signature`.

@@ -8,6 +8,7 @@ use alloc::boxed::Box;
 use core::ffi::c_void;
 use core::fmt;
 use core::marker::PhantomData;
+use core::panic::{RefUnwindSafe, UnwindSafe};
 
 /// A closure with an address that foreign code can call, on any thread.
 ///
@@ -36,6 +37,10 @@ pub struct Callback(ScopedCallback<'static>);
 unsafe impl Send for Callback {}
 // SAFETY: as above.
 unsafe impl Sync for Callback {}
+
+// Its handler is `Sync`, so it must already bear being seen after another thread's panic.
+impl UnwindSafe for Callback {}
+impl RefUnwindSafe for Callback {}
 
 /// A [`Callback`] whose handler borrows for `'a`, and need not be thread-safe.
 ///

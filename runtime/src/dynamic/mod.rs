@@ -6,6 +6,8 @@ mod engine;
 mod error;
 mod handler;
 mod linker;
+#[cfg(feature = "preview")]
+mod preview;
 mod signature;
 mod slots;
 mod text;
@@ -19,6 +21,8 @@ pub use callback::{Callback, ScopedCallback};
 pub(crate) use error::error;
 pub use error::{Error, ErrorKind};
 pub use linker::{Engine, Linker};
+#[cfg(feature = "preview")]
+pub use preview::{Shim, ShimRoute, ShimUse};
 pub use signature::{CallPlan, Signature};
 pub use ty::{Field, Record, Type, TypeKind};
 pub use typed::{Closure, FunctionPointer, TypedCallback};

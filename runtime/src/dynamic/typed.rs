@@ -2,12 +2,13 @@
 
 use super::call::null_target;
 use super::signature::Parts;
-use super::{Error, Linker, ScopedCallback, Signature, Type, error};
+use super::{Engine, Error, Linker, ScopedCallback, Signature, Type, error};
 use crate::convention::Convention;
 use crate::shim::{Declared, Direction, Incoming, Parameter, Proto, Prototype, Site, each_arity};
 use crate::{FnPtr, VaList};
 use core::ffi::c_void;
 use core::marker::PhantomData;
+use core::panic::{RefUnwindSafe, UnwindSafe};
 
 /// A pointer type declared with `#[abi64] type`.
 pub trait FunctionPointer: Copy + sealed::Pointer {}
@@ -26,6 +27,7 @@ mod sealed {
     pub trait Pointer {
         const CALLED: crate::shim::Declared;
         const DEFINED: crate::shim::Declared;
+        const UNWINDS: bool;
 
         /// # Safety
         ///
@@ -47,6 +49,7 @@ impl<F, H: sealed::Closure<F>> Closure<F> for H {}
 impl<V: Convention, P, C: Prototype<V>> sealed::Pointer for FnPtr<V, P, C> {
     const CALLED: Declared = C::CALLED;
     const DEFINED: Declared = C::DEFINED;
+    const UNWINDS: bool = C::UNWINDS;
 
     unsafe fn at(address: *const c_void) -> Self {
         // SAFETY: the caller's promise.
@@ -88,16 +91,26 @@ unsafe impl<F> Send for TypedCallback<'_, F> {}
 // SAFETY: as above.
 unsafe impl<F> Sync for TypedCallback<'_, F> {}
 
+// As for a `Callback`.
+impl<F> UnwindSafe for TypedCallback<'_, F> {}
+impl<F> RefUnwindSafe for TypedCallback<'_, F> {}
+
 impl<F: FunctionPointer> TypedCallback<'_, F> {
     /// The pointer, which is valid until the callback is dropped.
     pub fn get(&self) -> F {
         // SAFETY: the callback has this signature and variant, and calling a pointer is unsafe.
         unsafe { F::at(self.0.as_ptr()) }
     }
+
+    /// The engine that was chosen; never [`Engine::Auto`].
+    pub fn engine(&self) -> Engine {
+        self.0.engine()
+    }
 }
 
 impl Linker {
-    /// Turns a closure into a pointer of the type `F`, which must be of this linker's variant.
+    /// Turns a closure into a pointer of the type `F`, which must be of this linker's variant. A panic
+    /// unwinds into the caller if `F` is `"C-unwind"`, or if the linker was told to [`unwind`](Self::unwind).
     ///
     /// ```
     /// # #[cfg(target_arch = "aarch64")] {
@@ -119,7 +132,11 @@ impl Linker {
         let signature = self.signature_of(&F::DEFINED)?;
         // SAFETY: the callback has the signature of `F`.
         let handler = move |arguments, result| unsafe { closure.handle(arguments, result) };
-        Ok(TypedCallback(self.receive(&signature, signature.is_variadic(), handler)?, PhantomData))
+        let linker = self.clone().unwind(self.unwinds || F::UNWINDS);
+        Ok(TypedCallback(
+            linker.receive(&signature, signature.is_variadic(), handler)?,
+            PhantomData,
+        ))
     }
 
     /// Turns an address into a pointer of the type `F`, if that has this variant and `signature`.

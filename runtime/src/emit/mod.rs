@@ -4,6 +4,9 @@ mod adapter;
 mod call;
 mod callback;
 mod code;
+#[cfg(target_arch = "aarch64")]
+#[macro_use]
+mod directives;
 pub mod frame;
 mod instruction;
 mod print;

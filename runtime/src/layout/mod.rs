@@ -3,10 +3,12 @@
 mod class;
 mod record;
 mod scalar;
+mod variant;
 
 pub use class::CppClass;
 pub use record::{Member, RecordBuilder, RecordRules};
 pub use scalar::{Scalar, va_list};
+pub use variant::Variant;
 
 /// The largest type, in bytes.
 pub const MAX_SIZE: u32 = 1 << 30;

@@ -128,7 +128,12 @@ impl fmt::Display for Placement {
             Location::X { first, count: 1 } => write!(f, "x{first}"),
             Location::X { first, .. } => write!(f, "x{first}:x{}", first + 1),
             Location::V { first, count, lane } => {
-                let view = crate::emit::View::vector(lane as u32).prefix();
+                let view = match lane {
+                    2 => 'h',
+                    4 => 's',
+                    8 => 'd',
+                    _ => 'q',
+                };
                 write!(f, "{view}{first}")?;
                 if count > 1 { write!(f, "-{view}{}", first + count - 1) } else { Ok(()) }
             }

@@ -15,8 +15,8 @@ use core::mem::MaybeUninit;
 /// It is pointer-sized, never null, and so is its `Option`. Two aliases of one variant and
 /// signature are the same type. Name it through an alias: the other parameters are private to abi64.
 ///
-/// Its `unsafe fn call` takes the function's arguments, and then a [tuple](VarArgs) if it is
-/// variadic. The caller must uphold whatever the function requires.
+/// Get one from a definition's `entry()` or from [`from_ptr`](Self::from_ptr), and run it with
+/// [`call`](Self::call).
 #[repr(transparent)]
 pub struct FnPtr<V, P, C = P> {
     address: Address,
@@ -124,12 +124,17 @@ impl<V, P, C: WideCaller> core::ops::Deref for FnPtr<V, P, C> {
     }
 }
 
+#[cfg(not(doc))]
 macro_rules! calls {
     (@call $variadic:literal [$($type:ident $value:ident [$($life:lifetime)*])*] $($tail:ident: $tail_type:ident)?) => {
         impl<V: Convention, Rust, R: Parameter, $($type: Parameter,)* const UNWIND: bool>
             FnPtr<V, Proto<Rust, ($($type,)*), R, $variadic, UNWIND>>
         {
-            #[doc(hidden)]
+            /// Calls the function.
+            ///
+            /// # Safety
+            ///
+            /// The arguments must meet whatever it requires.
             #[inline(always)]
             #[allow(clippy::too_many_arguments, reason = "the signature is the user's")]
             pub unsafe fn call<$($($life,)*)* 'r0, 'r1, 'r2, 'r3 $(, $tail_type: VarArgs)?>(
@@ -163,4 +168,30 @@ macro_rules! calls {
     };
 }
 
+#[cfg(not(doc))]
 each_arity!(calls);
+
+/// One of these exists for each signature.
+#[cfg(doc)]
+impl<V, P, C> FnPtr<V, P, C> {
+    /// Calls the function. It takes the alias's own parameters, and then a [tuple](VarArgs) if that
+    /// is variadic, and gives its result.
+    ///
+    /// ```
+    /// #[abi64::abi64]
+    /// type Add = unsafe extern "C" fn(i32, i32) -> i32;
+    ///
+    /// #[abi64::abi64]
+    /// extern "C" fn add(a: i32, b: i32) -> i32 { a + b }
+    ///
+    /// let pointer: Add = add::entry();
+    /// assert_eq!(unsafe { pointer.call(2, 3) }, 5);
+    /// ```
+    ///
+    /// # Safety
+    ///
+    /// The arguments must meet whatever the function requires, and it must still exist.
+    pub unsafe fn call<Arguments, R>(self, arguments: Arguments) -> R {
+        unreachable!("only rustdoc sees this")
+    }
+}

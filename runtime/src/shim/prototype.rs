@@ -29,6 +29,8 @@ pub trait Prototype<V> {
     const CALLED: Declared;
     /// The same, checked for a closure to be called. Wider signatures than `each_arity!`'s have none.
     const DEFINED: Declared = Self::CALLED;
+    /// Whether a panic may leave such a closure.
+    const UNWINDS: bool = false;
 }
 
 /// A call of the prototype `P` with the tail `T`, to the symbol `S`.
@@ -144,6 +146,7 @@ macro_rules! prototypes {
         impl<V: Convention, Rust, R: Parameter, $($type: Parameter,)* const VARIADIC: bool, const UNWIND: bool>
             Prototype<V> for Proto<Rust, ($($type,)*), R, VARIADIC, UNWIND>
         {
+            const UNWINDS: bool = UNWIND;
             const CALLED: Declared = prototypes!(@declared true $($type)*);
             const DEFINED: Declared = {
                 assert_uncrowded(&[$($type::IS_CROWDED),*]);

@@ -50,7 +50,7 @@ described! {
     [T: NeverNull + AbiType] Result<T, ()> => T::DESCRIPTION, holding T;
     [T: NeverNull + AbiType] Result<(), T> => T::DESCRIPTION, holding T;
     [T: NeverNull + AbiType] core::pin::Pin<T> => T::DESCRIPTION, holding T;
-    [T: AbiType] MaybeUninit<T> => T::DESCRIPTION.wrapped(), holding T;
+    [T: AbiType] MaybeUninit<T> => T::DESCRIPTION.wrapped().with_gaps(), holding T;
     [T: AbiType] ManuallyDrop<T> => T::DESCRIPTION.wrapped(), holding T;
     [T: AbiType] core::cell::Cell<T> => T::DESCRIPTION.wrapped(), holding T;
     [T: AbiType] core::cell::UnsafeCell<T> => T::DESCRIPTION.wrapped(), holding T;

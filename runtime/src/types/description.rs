@@ -18,6 +18,8 @@ pub struct Description {
     pub(crate) is_extended: bool,
     /// It is, or holds, an owner such as `Box`, whose passing hands over what it owns.
     pub(crate) owns: bool,
+    /// Some bytes of its members may be uninitialised, as in a union.
+    pub(crate) has_gaps: bool,
     /// It is no `AbiType`, so only its size and alignment are known.
     pub(crate) is_opaque: bool,
     /// Known once it is [a value](Self::of), as is the next.
@@ -125,6 +127,7 @@ impl Description {
             role: Role::Value,
             is_extended: false,
             owns: false,
+            has_gaps: false,
             is_opaque: false,
             needs_drop: false,
             miscalls: Miscalls::NONE,
@@ -178,6 +181,7 @@ impl Description {
             builder.add(Member::plain(field.as_member().layout));
             record = record.at_best(field.fidelity);
             record.owns |= field.owns;
+            record.has_gaps |= union || field.has_gaps;
             rest = tail;
         }
         let Some(layout) = builder.finish() else { too_large() };
@@ -255,6 +259,7 @@ impl Description {
     #[track_caller]
     pub const fn twin_of<Twin, T>(mut self) -> Self {
         self.needs_drop |= core::mem::needs_drop::<T>();
+        self.has_gaps = true;
         assert!(
             size_of::<T>() == size_of::<Twin>(),
             "this type and the one after `as` differ in size; name a twin with the same layout"
@@ -276,6 +281,11 @@ impl Description {
             "rustc lays this type out differently from its fields as written, perhaps because another attribute rewrites it; put `#[derive(AbiType)]` below that attribute"
         );
         self
+    }
+
+    /// Marks a type that need not be initialised.
+    pub(crate) const fn with_gaps(self) -> Self {
+        Self { has_gaps: true, ..self }
     }
 
     /// Marks an owner such as `Box`.

@@ -1,14 +1,16 @@
-//! Rust types that stand for C types.
+//! Rust types that stand for C types, and for the conventions.
 
 mod builtin;
 pub mod c;
 mod check;
+pub mod convention;
 pub mod cpp;
 mod description;
 mod float;
 mod foreign;
 mod standard;
 mod tail;
+pub mod va_list;
 mod widening;
 
 pub use builtin::NeverNull;

@@ -5,7 +5,8 @@
 mod parse;
 mod print;
 
-use crate::layout::{CppClass, Scalar};
+use super::{Error, error};
+use crate::layout::{CppClass, Scalar, Variant};
 
 const LETTERS: [(char, Scalar); 24] = [
     ('v', Scalar::Void),
@@ -45,3 +46,22 @@ const CLASS_WORDS: [(&str, CppClass); 8] = [
     ("empty_base", CppClass::EMPTY_BASE),
     ("private_fields", CppClass::PRIVATE_FIELDS),
 ];
+
+impl core::str::FromStr for Variant {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        match name {
+            "native" => Ok(Self::NATIVE),
+            "windows" => Ok(Self::Microsoft),
+            _ => {
+                Self::ALL.iter().copied().find(|variant| variant.name() == name).ok_or_else(|| {
+                    error!(
+                        Syntax,
+                        "unknown variant {name:?}; write aapcs64, apple, microsoft or native"
+                    )
+                })
+            }
+        }
+    }
+}

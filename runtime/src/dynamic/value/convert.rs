@@ -64,6 +64,44 @@ conversions! {
 }
 conversions!(@back Pointer: *mut c_void);
 
+/// `size_t` and `ptrdiff_t` are the fixed-size integers of a pointer's width.
+macro_rules! sizes {
+    ($($type:ty: $wide:ty, $narrow:ty;)*) => {$(
+        sizes!(@one $type, cfg_select! { target_pointer_width = "64" => { $wide } _ => { $narrow } });
+    )*};
+    (@one $type:ty, $fixed:ty) => {
+        impl From<$type> for Value {
+            #[inline]
+            fn from(value: $type) -> Self {
+                (value as $fixed).into()
+            }
+        }
+
+        impl TryFrom<&Value> for $type {
+            type Error = Error;
+
+            #[inline]
+            fn try_from(value: &Value) -> Result<Self, Error> {
+                <$fixed>::try_from(value).map(|fixed| fixed as Self)
+            }
+        }
+
+        impl TryFrom<Value> for $type {
+            type Error = Error;
+
+            #[inline]
+            fn try_from(value: Value) -> Result<Self, Error> {
+                Self::try_from(&value)
+            }
+        }
+    };
+}
+
+sizes! {
+    usize: u64, u32;
+    isize: i64, i32;
+}
+
 #[cold]
 fn unexpected(name: &str, found: &Value) -> Error {
     error!(Mismatch, "expected `Value::{name}`, found {}", found.describe())

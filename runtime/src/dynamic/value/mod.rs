@@ -4,6 +4,7 @@ mod aggregate;
 mod bytes;
 mod convert;
 mod printf;
+mod rust_types;
 mod storage;
 mod va_buffer;
 

@@ -3,7 +3,7 @@
 use super::Value;
 use crate::dynamic::signature::{check_count, check_parameter};
 use crate::dynamic::{Error, Signature, Type};
-use crate::va_list::BLOCKS_PER_ARGUMENT;
+use crate::types::va_list::BLOCKS_PER_ARGUMENT;
 use crate::{RawVaList, Variant};
 use alloc::vec::Vec;
 use core::ffi::c_void;

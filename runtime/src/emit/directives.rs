@@ -1,7 +1,7 @@
 //! The beginnings and ends of assembly routines, with unwind data for ELF, Mach-O and COFF.
 //!
 //! rustc gives a naked function neither unwind directives nor a landing pad. `framed_begin!` builds
-//! the frame that `emit::frame` draws. Both `*_begin!` macros need the operand `this`: the routine's
+//! the frame that `frame` draws. Both `*_begin!` macros need the operand `this`: the routine's
 //! own symbol.
 
 /// Picks the text for this build's way of signing return addresses.

@@ -49,23 +49,3 @@ impl fmt::Display for Variant {
         f.pad(self.name())
     }
 }
-
-#[cfg(feature = "alloc")]
-impl core::str::FromStr for Variant {
-    type Err = crate::Error;
-
-    fn from_str(name: &str) -> Result<Self, crate::Error> {
-        match name {
-            "native" => Ok(Self::NATIVE),
-            "windows" => Ok(Self::Microsoft),
-            _ => {
-                Self::ALL.iter().copied().find(|variant| variant.name() == name).ok_or_else(|| {
-                    crate::dynamic::error!(
-                        Syntax,
-                        "unknown variant {name:?}; write aapcs64, apple, microsoft or native"
-                    )
-                })
-            }
-        }
-    }
-}
