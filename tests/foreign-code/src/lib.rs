@@ -8,7 +8,11 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-#[cfg(all(any(target_vendor = "apple", target_env = "msvc"), not(feature = "std"), panic = "abort"))]
+#[cfg(all(
+    any(target_vendor = "apple", target_env = "msvc"),
+    not(feature = "std"),
+    panic = "abort"
+))]
 mod freestanding;
 #[cfg(any(target_vendor = "apple", target_env = "msvc"))]
 pub mod image;
