@@ -129,12 +129,12 @@ impl Adapter<'_> {
             while step < count {
                 let index = if matches!(PASSES[pass], Pass::Up) { count - 1 - step } else { step };
                 let (from, to) = (&self.caller.arguments[index], &self.callee.arguments[index]);
-                let stays = same_place(from, to)
-                    && !(framed && matches!(to.location, Location::Stack { .. }));
-                if pass_of(from.location, to.location) as u8 == PASSES[pass] as u8
-                    && (!stays || self.extends(to))
-                {
-                    self.move_argument(code, from, to, incoming);
+                if pass_of(from.location, to.location) as u8 == PASSES[pass] as u8 {
+                    let stays = same_place(from, to)
+                        && !(framed && matches!(to.location, Location::Stack { .. }));
+                    if !stays || self.extends(to) {
+                        self.move_argument(code, from, to, incoming);
+                    }
                 }
                 step += 1;
             }

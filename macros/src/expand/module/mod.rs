@@ -140,6 +140,7 @@ impl Expander {
         let outer_cfgs = self.scope.cfgs.clone();
         self.scope.cfgs.extend(cfgs.clone());
         let generics = std::mem::take(&mut self.generics);
+        let announced = self.survey().announced_macros.clone();
         let member = self.guarded(
             &mut Some(item),
             |_| cfgs,
@@ -152,6 +153,7 @@ impl Expander {
             },
         );
         (self.generics, self.scope.cfgs) = (generics, outer_cfgs);
+        self.survey().announced_macros = announced;
         member
     }
 

@@ -6,6 +6,7 @@
 
 mod aggregates;
 mod checked;
+mod conversions;
 mod panics;
 mod process;
 mod text;

@@ -4,12 +4,11 @@ use crate::process::in_own_process;
 use crate::{linkers, signature};
 use abi64::{Callback, Linker, Type, Value, Variant};
 use std::os::unix::process::ExitStatusExt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::catch_unwind;
 
 fn call(callback: &Callback) {
-    let outcome = catch_unwind(AssertUnwindSafe(|| unsafe {
-        Linker::default().invoke(callback.as_ptr(), &[], &Type::I32)
-    }));
+    let outcome =
+        catch_unwind(|| unsafe { Linker::default().invoke(callback.as_ptr(), &[], &Type::I32) });
     eprintln!("survived: {}", outcome.is_ok());
 }
 
@@ -54,8 +53,30 @@ fn a_panic_unwinds_when_asked() {
         let callback =
             linker.callback(&signature(")i"), |_| std::panic::resume_unwind(Box::new(7))).unwrap();
         let call = linker.call(&signature(")i")).unwrap();
-        let outcome =
-            catch_unwind(AssertUnwindSafe(|| unsafe { call.invoke(callback.as_ptr(), &[]) }));
+        let outcome = catch_unwind(|| unsafe { call.invoke(callback.as_ptr(), &[]) });
         assert_eq!(outcome.unwrap_err().downcast_ref(), Some(&7));
     }
+}
+
+#[test]
+fn a_typed_callback_unwinds_if_its_type_says_so() {
+    #[abi64::abi64]
+    type Unwinds = unsafe extern "C-unwind" fn() -> i32;
+    for linker in linkers(Variant::NATIVE) {
+        let callback =
+            linker.typed_callback::<Unwinds>(|| std::panic::resume_unwind(Box::new(7))).unwrap();
+        assert_eq!(callback.engine(), linker.call(&signature(")i")).unwrap().engine());
+        let outcome = catch_unwind(|| unsafe { callback.get().call() });
+        assert_eq!(outcome.unwrap_err().downcast_ref(), Some(&7));
+    }
+}
+
+#[test]
+fn any_other_typed_callback_aborts() {
+    #[abi64::abi64]
+    type Aborts = unsafe extern "C" fn() -> i32;
+    aborts("out of cheese", |linker| {
+        let callback = linker.typed_callback::<Aborts>(|| panic!("out of cheese")).unwrap();
+        eprintln!("survived: {}", catch_unwind(|| unsafe { callback.get().call() }).is_ok());
+    });
 }

@@ -41,3 +41,60 @@ fn a_conditional_repr_counts() {
     }
     assert_eq!((Type::of::<ffi::Event>().size(Variant::NATIVE), size_of::<ffi::Event>()), (14, 14));
 }
+
+#[test]
+fn a_macro_may_call_one_that_is_defined_after_it() {
+    #[abi64(variant = "microsoft", fallback = "native")]
+    #[deny(deprecated)]
+    mod ffi {
+        #[repr(C)]
+        pub struct Longs(pub core::ffi::c_long, pub core::ffi::c_long);
+        pub fn five() -> core::ffi::c_long {
+            use std::convert::identity;
+            identity(5)
+        }
+        macro_rules! outer {
+            ($name:ident) => {
+                inner!($name);
+            };
+        }
+        macro_rules! inner {
+            ($name:ident) => {
+                unsafe extern "C" {
+                    pub safe fn $name(longs: Longs) -> core::ffi::c_long;
+                }
+            };
+        }
+        outer!(microsoft_negate_second);
+    }
+    assert_eq!(ffi::microsoft_negate_second(ffi::Longs(1, ffi::five())), -5);
+}
+
+#[test]
+fn a_variable_can_ask_for_the_modules_variant() {
+    #[abi64(variant = "apple", fallback = "native", drop_in)]
+    mod ffi {
+        use crate::X;
+        unsafe extern "C" {
+            safe fn apple_get_digits() -> *const ();
+        }
+        pub fn digits() -> i32 {
+            #[abi64]
+            let digits: unsafe extern "C" fn(
+                X,
+                X,
+                X,
+                X,
+                X,
+                X,
+                X,
+                X,
+                i8,
+                i16,
+                i8,
+            ) -> i32 = unsafe { std::mem::transmute(apple_get_digits()) };
+            unsafe { digits.call(0, 0, 0, 0, 0, 0, 0, 4, 3, 2, 1) }
+        }
+    }
+    assert_eq!(ffi::digits(), 4321);
+}

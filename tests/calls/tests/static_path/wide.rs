@@ -83,3 +83,24 @@ fn the_most_parameters_in_the_longest_shim() {
     }
     round_trip!([1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17]);
 }
+
+#[test]
+fn an_entry_can_have_255_parameters() {
+    macro_rules! widest {
+        ([] $($type:ty = $value:expr,)*) => {{
+            #[abi64(variant = "apple", fallback = "native")]
+            extern "C" fn last($(_: $type,)* last: i16) -> i16 {
+                last
+            }
+            #[abi64(variant = "apple", fallback = "native")]
+            type Last = unsafe extern "C" fn($($type,)* i16) -> i16;
+            let pointer: Last = last::entry();
+            unsafe { pointer.call($($value,)* -7) }
+        }};
+        // Each step takes n parameters to 2n + 2.
+        ([$step:tt $($steps:tt)*] $($pair:tt)*) => {
+            widest!([$($steps)*] $($pair)* $($pair)* u8 = 1, u8 = 2,)
+        };
+    }
+    assert_eq!(widest!([6 14 30 62 126 254] u8 = 1, u8 = 2,), -7);
+}
