@@ -11,7 +11,7 @@ use crate::types::{
     Abi64, AbiType, Description, Footprint, Known, Knows, Role, VarArgs, reinterpret,
 };
 use core::marker::PhantomData;
-use core::mem::{MaybeUninit, transmute};
+use core::mem::{ManuallyDrop, MaybeUninit, transmute};
 
 /// What is passed for a `T` in the convention `V`.
 type Passed<V, T> = <V as Convention>::Passed<Known<T>>;
@@ -29,9 +29,11 @@ impl<V: Convention, T: AbiType> Share<V, T> {
     const RESULT: u64 = share(&Measured::<V, T, true>::RESULT, matches!(size_of::<T>(), 1 | 2));
 }
 
-/// A value that could fail a check is planned in full, which checks it.
+/// A value that could fail a check is planned in full, which checks it. So is one that rustc would
+/// misplace inside a `ManuallyDrop`.
 const fn share(value: &Description, is_narrow: bool) -> u64 {
-    let is_ordinary = !value.is_suspect() && matches!(value.role, Role::Value);
+    let is_ordinary =
+        !value.is_suspect() && !value.moves_when_wrapped() && matches!(value.role, Role::Value);
     let footprint = if is_ordinary { value.footprints[1] } else { Footprint::UNKNOWN };
     footprint.0 as u64 | (is_narrow as u64) << 32
 }
@@ -43,6 +45,11 @@ where
 {
     // SAFETY: `Known<T>` is `T`.
     unsafe { reinterpret::<T, Known<T>>(value) }.into()
+}
+
+#[inline(always)]
+fn extended<V: Convention, T: AbiType>(value: ManuallyDrop<T>) -> ManuallyDrop<V::Passed<T>> {
+    ManuallyDrop::new(ManuallyDrop::into_inner(value).into())
 }
 
 macro_rules! imports {
@@ -58,28 +65,33 @@ macro_rules! imports {
         {
             /// Calls the symbol's address with the arguments.
             pub const CALL: unsafe fn(Address, $($type),*) -> R = {
+                // With no value to drop, these two have no landing pads, which halves their code.
                 #[inline(always)]
-                unsafe fn plain<$($type,)* R>(target: Address, $($value: $type),*) -> R {
+                unsafe fn plain<$($type,)* R>(target: Address, $($value: ManuallyDrop<$type>),*) -> R {
                     // SAFETY: the declaration vouches for the target, and rustc places it as C does.
-                    unsafe { transmute::<Address, unsafe extern "C-unwind" fn($($type),*) -> R>(target)($($value),*) }
+                    unsafe { transmute::<Address, unsafe extern "C-unwind" fn($(ManuallyDrop<$type>),*) -> R>(target)($($value),*) }
+                }
+
+                #[inline(always)]
+                unsafe fn narrow<V: Convention, $($type: AbiType,)* R>(target: Address, $($value: ManuallyDrop<$type>),*) -> R {
+                    $(let $value = extended::<V, $type>($value);)*
+                    // SAFETY: as above.
+                    unsafe { MaybeUninit::assume_init(crate::__call!(@by_value target, ($(ManuallyDrop<V::Passed<$type>>,)*), $($value)*)) }
                 }
 
                 let total = $(Share::<V, Known<$type>>::ARGUMENT +)* Share::<V, Known<R>>::RESULT;
-                if !Footprint(total as u32).fits() {
-                    Self::routed::<CallSite<V, Proto<(), ($(Passed<V, $type>,)*), Known<R>, false, false>, (), Target>>
-                } else if total >> 32 != 0 {
-                    Self::narrow
+                if Footprint(total as u32).fits() {
+                    let call = if total >> 32 == 0 {
+                        plain::<$($type,)* R> as *const ()
+                    } else {
+                        narrow::<V, $(Known<$type>,)* R> as *const ()
+                    };
+                    // SAFETY: `Known<T>` is `T`, and a `ManuallyDrop<T>` has its ABI.
+                    unsafe { transmute::<*const (), unsafe fn(Address, $($type),*) -> R>(call) }
                 } else {
-                    plain::<$($type,)* R>
+                    Self::routed::<CallSite<V, Proto<(), ($(Passed<V, $type>,)*), Known<R>, false, false>, (), Target>>
                 }
             };
-
-            #[inline(always)]
-            unsafe fn narrow(target: Address, $($value: $type),*) -> R {
-                $(let $value = passed::<V, $type>($value);)*
-                // SAFETY: as for `plain`.
-                unsafe { reinterpret::<MaybeUninit<R>, R>(crate::__call!(@by_value target, ($(Passed<V, $type>,)*), $($value)*)) }
-            }
 
             #[inline(always)]
             unsafe fn routed<Route: Site>(target: Address, $($value: $type),*) -> R {
