@@ -212,8 +212,9 @@ impl Expander {
             attribute
         });
         let (symbol, names) = (quiet_name(&sig.ident), parameter_names(sig));
+        let unwinding = proc_macro2::Literal::string("C-unwind");
         let declaration =
-            quote!(#(#links)* unsafe extern "C-unwind" { #(#symbol_attributes)* fn #symbol(); });
+            quote!(#(#links)* unsafe extern #unwinding { #(#symbol_attributes)* fn #symbol(); });
         let body = if is_probed || is_wide(&signature) {
             let source = if is_probed { Source::Probed } else { Source::Required };
             self.call_through_site(&signature, source, &sig.ident, &names)

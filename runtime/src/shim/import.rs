@@ -16,26 +16,40 @@ use core::mem::{ManuallyDrop, MaybeUninit, transmute};
 /// What is passed for a `T` in the convention `V`.
 type Passed<V, T> = <V as Convention>::Passed<Known<T>>;
 
-/// What `T` adds to a signature: its footprint in the low half, and in the high half whether it is
-/// a narrow integer that needs care.
+/// The site of a call that is not variadic.
+type Planned<V, Parameters, R, Target> =
+    CallSite<V, Proto<(), Parameters, R, false, false>, (), Target>;
+
+/// What `T` adds to a signature: its footprint in the low 32 bits, and two counts above them.
 struct Share<V, T>(PhantomData<(V, T)>);
+
+/// Counts the narrow integers, which need care.
+const NARROW: u64 = 1 << 32;
+/// Counts the values that rustc would misplace inside a `ManuallyDrop`.
+const UNWRAPPABLE: u64 = 1 << 48;
 
 impl<V: Convention, T: AbiType> Share<V, T> {
     const ARGUMENT: u64 = {
         let value = Measured::<V, V::Passed<T>, true>::ARGUMENT;
-        share(&value, value.is_extended)
+        footprint(&value)
+            + value.is_extended as u64 * NARROW
+            + value.moves_when_wrapped() as u64 * UNWRAPPABLE
     };
     /// rustc would trust all 32 bits of a bare `bool`, where C promises 8.
-    const RESULT: u64 = share(&Measured::<V, T, true>::RESULT, matches!(size_of::<T>(), 1 | 2));
+    const RESULT: u64 = footprint(&Measured::<V, T, true>::RESULT)
+        + matches!(size_of::<T>(), 1 | 2) as u64 * NARROW;
 }
 
-/// A value that could fail a check is planned in full, which checks it. So is one that rustc would
-/// misplace inside a `ManuallyDrop`.
-const fn share(value: &Description, is_narrow: bool) -> u64 {
-    let is_ordinary =
-        !value.is_suspect() && !value.moves_when_wrapped() && matches!(value.role, Role::Value);
-    let footprint = if is_ordinary { value.footprints[1] } else { Footprint::UNKNOWN };
-    footprint.0 as u64 | (is_narrow as u64) << 32
+/// A value that could fail a check is planned in full, which checks it.
+const fn footprint(value: &Description) -> u64 {
+    let is_ordinary = !value.is_suspect() && matches!(value.role, Role::Value);
+    if is_ordinary { value.footprints[1].0 as u64 } else { Footprint::UNKNOWN.0 as u64 }
+}
+
+/// Naming a constant evaluates it, even in a branch not taken. Behind a call, it waits.
+const fn is_direct<Route: Site>() -> bool {
+    let _ = Routed::<Route>::IS_BY_POINTER;
+    Routed::<Route>::IS_DIRECT
 }
 
 #[inline(always)]
@@ -73,6 +87,7 @@ macro_rules! imports {
                 }
 
                 #[inline(always)]
+                #[allow(clippy::extra_unused_type_parameters, reason = "there may be no parameters")]
                 unsafe fn narrow<V: Convention, $($type: AbiType,)* R>(target: Address, $($value: ManuallyDrop<$type>),*) -> R {
                     $(let $value = extended::<V, $type>($value);)*
                     // SAFETY: as above.
@@ -80,8 +95,8 @@ macro_rules! imports {
                 }
 
                 let total = $(Share::<V, Known<$type>>::ARGUMENT +)* Share::<V, Known<R>>::RESULT;
-                if Footprint(total as u32).fits() {
-                    let call = if total >> 32 == 0 {
+                if total < UNWRAPPABLE && (Footprint(total as u32).fits() || Self::is_direct()) {
+                    let call = if total < NARROW {
                         plain::<$($type,)* R> as *const ()
                     } else {
                         narrow::<V, $(Known<$type>,)* R> as *const ()
@@ -89,9 +104,17 @@ macro_rules! imports {
                     // SAFETY: `Known<T>` is `T`, and a `ManuallyDrop<T>` has its ABI.
                     unsafe { transmute::<*const (), unsafe fn(Address, $($type),*) -> R>(call) }
                 } else {
-                    Self::routed::<CallSite<V, Proto<(), ($(Passed<V, $type>,)*), Known<R>, false, false>, (), Target>>
+                    Self::detour()
                 }
             };
+
+            const fn is_direct() -> bool {
+                is_direct::<Planned<V, ($(Passed<V, $type>,)*), Known<R>, Target>>()
+            }
+
+            const fn detour() -> unsafe fn(Address, $($type),*) -> R {
+                Self::routed::<Planned<V, ($(Passed<V, $type>,)*), Known<R>, Target>>
+            }
 
             #[inline(always)]
             unsafe fn routed<Route: Site>(target: Address, $($value: $type),*) -> R {

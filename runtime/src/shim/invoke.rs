@@ -102,6 +102,14 @@ impl<S: Site> Routed<S> {
     const AFTER_NAMED: Planner = Placed::new(&S::DECLARED, S::DECLARED.variant, false).planner;
 }
 
+/// An address as a function. `transmute` is a call, around which a debug build has landing pads.
+pub union Callee<F: Copy> {
+    /// What is written.
+    pub address: Address,
+    /// What is read.
+    pub function: F,
+}
+
 /// Makes the call of `$site` with the given variables, whose types are the signature's. Each is
 /// written `name: _`, which spares one expansion per argument. `$target` is a variable.
 ///
@@ -141,10 +149,10 @@ macro_rules! __call {
         $crate::__call!(@by_value $entry, ($($type)* ...), $($value)*)
     };
     (@by_value $entry:expr, $types:tt, $($value:ident)*) => {
-        ::core::mem::transmute::<
-            $crate::__private::Address,
-            unsafe extern "C-unwind" fn $types -> ::core::mem::MaybeUninit<_>,
-        >($entry)($($value),*)
+        ($crate::__private::Callee::<unsafe extern "C-unwind" fn $types -> ::core::mem::MaybeUninit<_>> {
+            address: $entry,
+        }
+        .function)($($value),*)
     };
 }
 

@@ -23,7 +23,9 @@ pub use declared::{Declared, assert_fits_on_the_stack};
 pub use footprint::{Called, Defined};
 pub use host_pointer::CheckedPointer;
 pub use import::*;
-pub use invoke::{Address, ByAddress, Incoming, Never, Routed, Site, Symbol, call_by_pointer};
+pub use invoke::{
+    Address, ByAddress, Callee, Incoming, Never, Routed, Site, Symbol, call_by_pointer,
+};
 #[cfg(target_arch = "aarch64")]
 pub use naked::{Capacity, Shim};
 pub use pointer::{FnPtr, WideCaller};
