@@ -4,7 +4,8 @@
 #[inline]
 pub(crate) fn with_lock<R>(f: impl FnOnce() -> R) -> R {
     #[cfg(all(feature = "std", unix))]
-    fork::install_handlers();
+    let _guard = (!fork::holds_the_lock()).then(acquire);
+    #[cfg(not(all(feature = "std", unix)))]
     let _guard = acquire();
     f()
 }
@@ -45,6 +46,8 @@ mod fork {
     use core::sync::atomic::{AtomicBool, Ordering};
     use std::sync::MutexGuard;
 
+    /// Whether the handlers are installed, and no fork is under way: all that most calls ask.
+    static IS_CALM: AtomicBool = AtomicBool::new(false);
     static INSTALLED: AtomicBool = AtomicBool::new(false);
 
     std::thread_local! {
@@ -53,24 +56,46 @@ mod fork {
         static HELD: Cell<Option<ManuallyDrop<MutexGuard<'static, ()>>>> = const { Cell::new(None) };
     }
 
+    /// Whether this thread is forking. A program's handlers run inside ours if they were registered
+    /// first, and may use abi64.
+    #[inline]
+    pub(super) fn holds_the_lock() -> bool {
+        !IS_CALM.load(Ordering::Acquire) && settle()
+    }
+
     /// A `Once` could itself be inherited half-run. So racing threads may each install the
     /// handlers, and the handlers do nothing the second time they run.
-    #[inline]
-    pub(super) fn install_handlers() {
-        if !INSTALLED.load(Ordering::Acquire) {
-            // SAFETY: the handlers are plain functions that any thread may call.
-            let status = unsafe { libc::pthread_atfork(Some(hold), Some(release), Some(release)) };
-            // It fails only for want of memory; the next call tries again.
-            INSTALLED.fetch_or(status == 0, Ordering::Release);
+    #[cold]
+    fn settle() -> bool {
+        if INSTALLED.load(Ordering::Acquire) {
+            let guard = HELD.take();
+            let is_held = guard.is_some();
+            HELD.set(guard);
+            return is_held;
         }
+        // SAFETY: the handlers are plain functions that any thread may call.
+        let status = unsafe { libc::pthread_atfork(Some(hold), Some(release), Some(release)) };
+        // It fails only for want of memory; the next call tries again.
+        if status == 0 {
+            // Under the lock, no fork is under way.
+            let _guard = super::acquire();
+            INSTALLED.store(true, Ordering::Release);
+            IS_CALM.store(true, Ordering::Release);
+        }
+        false
     }
 
     extern "C" fn hold() {
         let guard = HELD.take();
         HELD.set(guard.or_else(|| Some(ManuallyDrop::new(super::acquire()))));
+        INSTALLED.store(true, Ordering::Release);
+        IS_CALM.store(false, Ordering::Release);
     }
 
     extern "C" fn release() {
-        drop(HELD.take().map(ManuallyDrop::into_inner));
+        if let Some(guard) = HELD.take() {
+            IS_CALM.store(true, Ordering::Release);
+            drop(ManuallyDrop::into_inner(guard));
+        }
     }
 }

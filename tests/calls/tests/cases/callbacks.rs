@@ -7,6 +7,7 @@ use abi64::{Callback, Engine, Linker, Signature, Type, Value, Variant};
 use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::ffi::c_void;
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 use std::sync::{Arc, Barrier};
 use std::{ptr, thread};
 
@@ -190,6 +191,45 @@ fn a_forked_child_leaves_its_parent_alone() {
                 (child, 21)
             );
             assert_eq!(call(&ours), 1);
+        }
+    });
+}
+
+#[test]
+fn a_fork_handler_may_use_the_library_whenever_it_was_registered() {
+    static RUNS: AtomicI32 = AtomicI32::new(0);
+    extern "C" fn handler() {
+        for linker in linkers(Variant::NATIVE) {
+            round_trip(&linker, RUNS.load(Relaxed) as usize);
+        }
+        RUNS.fetch_add(1, Relaxed);
+    }
+    let register = || unsafe { libc::pthread_atfork(Some(handler), Some(handler), Some(handler)) };
+    passes_alone(&[], || unsafe {
+        // A deadlock ends as a signal.
+        libc::alarm(60);
+        register();
+        round_trip(&Linker::default(), 0);
+        register();
+        let child = libc::fork();
+        if child == 0 {
+            libc::_exit(RUNS.load(Relaxed));
+        }
+        let mut status = 0;
+        assert_eq!(libc::waitpid(child, &mut status, 0), child);
+        assert_eq!((libc::WEXITSTATUS(status), RUNS.load(Relaxed)), (4, 4));
+    });
+}
+
+#[test]
+fn addresses_are_reused_oldest_first() {
+    passes_alone(&[], || {
+        for linker in linkers(Variant::NATIVE) {
+            let make = || [0, 1, 2].map(|number| constant(&linker, number));
+            let first = make().map(|dropped| dropped.as_ptr());
+            let again = make();
+            assert_eq!(again.each_ref().map(Callback::as_ptr), first);
+            assert_eq!(again.each_ref().map(call), [0, 1, 2]);
         }
     });
 }

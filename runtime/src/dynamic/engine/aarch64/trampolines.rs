@@ -103,21 +103,25 @@ impl Trampoline {
 struct Pool {
     /// Trampolines that have never been used, whose slots are untouched.
     fresh: TrampolineBlock,
-    free: *mut Slot,
+    /// The ends of a queue. Reusing the oldest first gives a late call the best chance of meeting
+    /// [`called_after_drop`], and not a stranger's handler.
+    oldest_free: *mut Slot,
+    newest_free: *mut Slot,
 }
 
 impl Pool {
     const EMPTY: Self = Self {
         fresh: TrampolineBlock { code: ptr::null(), slots: ptr::null_mut(), count: 0 },
-        free: ptr::null_mut(),
+        oldest_free: ptr::null_mut(),
+        newest_free: ptr::null_mut(),
     };
 
     #[inline]
     fn take(&mut self, contents: &Slot) -> Option<Trampoline> {
-        let trampoline = if let Some(slot) = NonNull::new(self.free) {
+        let trampoline = if let Some(slot) = NonNull::new(self.oldest_free) {
             // SAFETY: `release` filled the slot in.
             let Handler { function: code, data: next } = unsafe { slot.as_ref() }.handler;
-            self.free = next.cast_mut().cast();
+            self.oldest_free = next.cast_mut().cast();
             Trampoline { code, slot }
         } else {
             let TrampolineBlock { code, slots, count } = self.fresh;
@@ -184,7 +188,7 @@ impl Trampolines {
         let is_built_in =
             trampoline.slot.addr().get().wrapping_sub(SLOTS.0.get().addr()) < size_of::<Slots>();
         let pool = if is_built_in { &mut self.built_in } else { &mut self.mapped };
-        let handler = Handler { function: trampoline.code, data: pool.free.cast() };
+        let handler = Handler { function: trampoline.code, data: ptr::null() };
         // SAFETY: the slot is writable, and its owner is done with it.
         unsafe {
             trampoline.slot.write(Slot {
@@ -193,7 +197,14 @@ impl Trampolines {
                 steps: ptr::null(),
             })
         };
-        pool.free = trampoline.slot.as_ptr();
+        let slot = trampoline.slot.as_ptr();
+        if pool.oldest_free.is_null() {
+            pool.oldest_free = slot;
+        } else {
+            // SAFETY: the queue is not empty, so this is a free slot.
+            unsafe { (*pool.newest_free).handler.data = slot.cast() };
+        }
+        pool.newest_free = slot;
     }
 }
 
