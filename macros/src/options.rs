@@ -51,6 +51,8 @@ pub struct Options {
 pub struct Handover {
     /// The module's own macros, each of which has a copy that covers its output.
     pub macros: Vec<Ident>,
+    /// Those among them that write `extern`.
+    pub extern_macros: Vec<Ident>,
     /// The attribute only marks an item that its module has covered.
     pub is_marker: bool,
 }
@@ -115,6 +117,7 @@ impl Options {
             "convert_pointers" => self.convert_pointers = Some(names(meta)?),
             "vouch" => self.vouch = Some(names(meta)?),
             "__macros" => self.handover.macros = names(meta)?,
+            "__extern_macros" => self.handover.extern_macros = names(meta)?,
             "__covered" => self.handover.is_marker = true,
             _ if NAMES.iter().any(|(name, _)| *name == key) => {
                 return Err(meta.error(format!("write `variant = \"{key}\"`")));

@@ -107,6 +107,17 @@ impl Expander {
                         .unwrap_or(tokens.len());
                     output.extend(tokens[start..end].iter().cloned());
                 }
+                // A path that starts with a macro's variable is known only once that expands.
+                TokenTree::Punct(dollar)
+                    if dollar.as_char() == '$'
+                        && matches!(tokens.get(end), Some(TokenTree::Ident(_))) =>
+                {
+                    end += 1;
+                    while is_separator(end) {
+                        end += 3;
+                    }
+                    output.extend(tokens[start..end].iter().cloned());
+                }
                 // These may stand before a path that starts with `::`.
                 TokenTree::Ident(keyword)
                     if ["as", "const", "mut", "for", "in", "return", "impl", "pub"]

@@ -7,6 +7,7 @@ use super::Expander;
 use super::chunks::{self, Kind};
 use crate::attributes::cfgs;
 use crate::expand::Form;
+use crate::options::Handover;
 use crate::source;
 use crate::tokens::{is_punct, mentions, quiet_name, regroup};
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
@@ -34,17 +35,28 @@ pub fn is_harmless(name: &str) -> bool {
 }
 
 /// A `macro_rules!` of the module.
+#[derive(Clone)]
 pub struct LocalMacro {
     name: Ident,
     /// Whether its output may need covering, whatever its input.
     matters: bool,
     writes_extern: bool,
-    names_long: bool,
+    /// Its definition as written, if one with the variant's `long` shadows that inside the module.
+    pub shadowed: Option<TokenStream>,
 }
 
 impl LocalMacro {
-    pub fn handed_over(name: &Ident) -> Self {
-        Self { name: name.clone(), matters: true, writes_extern: false, names_long: false }
+    /// One whose rules are not at hand.
+    fn unread(name: &Ident, writes_extern: bool) -> Self {
+        Self { name: name.clone(), matters: true, writes_extern, shadowed: None }
+    }
+
+    pub fn handed_over(handover: &Handover) -> Vec<Self> {
+        handover
+            .macros
+            .iter()
+            .map(|name| Self::unread(name, handover.extern_macros.contains(name)))
+            .collect()
     }
 }
 
@@ -97,10 +109,13 @@ impl Expander {
     }
 
     pub(super) fn announce_macros(&mut self, items: &[Item]) {
-        let names = items.iter().filter_map(|item| {
-            if let Item::Macro(definition) = item { definition.ident.clone() } else { None }
+        let macros = items.iter().filter_map(|item| match item {
+            Item::Macro(ItemMacro { ident: Some(name), mac, .. }) => {
+                Some(LocalMacro::unread(name, mentions(&mac.tokens, &["extern"])))
+            }
+            _ => None,
         });
-        self.survey().announced_macros = names.collect();
+        self.survey().announced_macros = macros.collect();
     }
 
     /// The options for a part of the module that is expanded later.
@@ -110,12 +125,11 @@ impl Expander {
             Some([]) => quote!(, #key),
             Some(names) => quote!(, #key(#(#names),*)),
         };
-        let macros: Vec<Ident> = self
-            .survey
-            .iter()
-            .flat_map(|survey| &survey.macros)
-            .map(|local| local.name.clone())
-            .collect();
+        let macros = |key: TokenStream, is_listed: fn(&&LocalMacro) -> bool| {
+            let all = self.survey.iter().flat_map(|survey| &survey.macros);
+            let names: Vec<Ident> = all.filter(is_listed).map(|local| local.name.clone()).collect();
+            list(key, Some(&names[..]).filter(|names| !names.is_empty()))
+        };
         let (convention, drop_in) =
             (self.options.of_convention(), (self.form == Form::DropIn).then(|| quote!(, drop_in)));
         let pointers = if self.asks_to_convert(&[]) {
@@ -127,8 +141,11 @@ impl Expander {
             list(quote!(convert_pointers), pointers),
             list(quote!(vouch), self.options.vouch.as_deref()),
         );
-        let macros = list(quote!(__macros), Some(&macros[..]).filter(|macros| !macros.is_empty()));
-        quote!(#convention #drop_in #pointers #vouch #macros)
+        let (all, with_extern) = (
+            macros(quote!(__macros), |_| true),
+            macros(quote!(__extern_macros), |local| local.writes_extern),
+        );
+        quote!(#convention #drop_in #pointers #vouch #all #with_extern)
     }
 
     /// A definition of a macro, or a call where an item can stand.
@@ -144,28 +161,43 @@ impl Expander {
                     .local_macro(called)
                     .map_or(!is_harmless(&called.to_string()), |local| local.matters)
         };
+        let cfgs = cfgs(&item.attrs);
+        // A type or an expression cannot be covered as it expands, so its `long` is changed here.
+        let shadow = (self.options.data_model().is_some()
+            && mentions(&tokens, &["c_long", "c_ulong", "libc"]))
+        .then(|| {
+            let rules = rules(tokens.clone()).into_iter().map(|(matcher, output)| {
+                let output = self.with_data_model(output.stream(), false);
+                quote!(#matcher => { #output };)
+            });
+            let name = quiet_name(&name);
+            (
+                quote!(#cfgs macro_rules! #name { #(#rules)* }),
+                quote!(#cfgs macro_rules! #name { #tokens }),
+            )
+        });
+        let (shadow, shadowed) = shadow.unzip();
         let local = LocalMacro {
             matters: mentions(&tokens, &TELLING) || calls(tokens.clone(), &is_unclear),
             writes_extern: mentions(&tokens, &["extern"]),
-            names_long: mentions(&tokens, &["c_long", "c_ulong"]),
+            shadowed,
             name: name.clone(),
         };
         let survey = self.survey();
         survey.macros.push(local);
         let in_scope = survey.macros.len();
-        survey.macros.extend(survey.announced_macros.iter().map(LocalMacro::handed_over));
+        survey.macros.extend(survey.announced_macros.iter().cloned());
         let options = self.handover_options();
         self.survey().macros.truncate(in_scope);
 
-        let (runtime, cfgs, copy) =
-            (&self.runtime, cfgs(&item.attrs), quiet_name(&copy_name(&name)));
+        let (runtime, copy) = (&self.runtime, quiet_name(&copy_name(&name)));
         let rules = rules(tokens).into_iter().map(|(matcher, output)| {
             let output = output.stream();
             quote!(#matcher => { #runtime::__private::cover! { (#options) #output } };)
         });
         // Its calls may all go to the copy.
         item.ident = Some(quiet_name(&name));
-        quote!(#item #cfgs macro_rules! #copy { #(#rules)* })
+        quote!(#item #shadow #cfgs macro_rules! #copy { #(#rules)* })
     }
 
     /// A call where an item or a statement can stand.
@@ -254,15 +286,10 @@ impl Expander {
     }
 
     /// A call where a type, an expression or a member of an `impl` stands.
-    pub(super) fn inline_macro(&mut self, call: &mut Macro) {
-        let Some(name) = call.path.segments.last().map(|last| last.ident.clone()) else { return };
+    pub(super) fn inline_macro(&mut self, call: &Macro) {
         let local = call.path.get_ident().and_then(|name| self.local_macro(name));
-        let (writes_extern, names_long) =
-            local.map_or((false, false), |local| (local.writes_extern, local.names_long));
-        if writes_extern || mentions(&call.tokens, &["extern"]) {
+        if local.is_some_and(|local| local.writes_extern) || mentions(&call.tokens, &["extern"]) {
             self.unseen_macro(call, &mut Vec::new());
-        } else if names_long {
-            call.path = copy_name(&name).into();
         }
     }
 

@@ -37,7 +37,7 @@ pub struct Survey {
     /// The module's own macros that are in scope.
     macros: Vec<LocalMacro>,
     /// Those of the innermost module, which may call each other before they are defined.
-    announced_macros: Vec<Ident>,
+    announced_macros: Vec<LocalMacro>,
     /// Other names for `#[abi64]`.
     attribute_names: Vec<String>,
     /// The files being read, innermost last.
@@ -73,7 +73,7 @@ impl Expander {
     }
 
     fn begin_module(&mut self) {
-        let macros = self.options.handover.macros.iter().map(LocalMacro::handed_over).collect();
+        let macros = LocalMacro::handed_over(&self.options.handover);
         self.survey = Some(Survey { is_module: true, macros, ..Survey::default() });
     }
 
@@ -117,6 +117,11 @@ impl Expander {
         items.push(Item::Verbatim(quote!(#members #support #(#checks)*)));
         if !module.attrs.iter().any(|attribute| attribute.path().is_ident("macro_use")) {
             self.survey().macros.truncate(macros);
+        } else if self.path.is_empty() {
+            // Past the outermost module, its macros mean what they say again.
+            let originals =
+                self.survey().macros[macros..].iter().filter_map(|local| local.shadowed.clone());
+            items.push(Item::Verbatim(originals.collect()));
         }
         quote!(#module)
     }

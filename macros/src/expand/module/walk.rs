@@ -85,7 +85,7 @@ impl VisitMut for Walk<'_> {
     fn visit_type_mut(&mut self, ty: &mut Type) {
         let Type::BareFn(function) = ty else {
             if let Type::Macro(call) = ty {
-                self.expander.inline_macro(&mut call.mac);
+                self.expander.inline_macro(&call.mac);
             }
             return visit_mut::visit_type_mut(self, ty);
         };
@@ -132,7 +132,7 @@ impl VisitMut for Walk<'_> {
 
     fn visit_expr_mut(&mut self, expression: &mut Expr) {
         match expression {
-            Expr::Macro(call) => self.expander.inline_macro(&mut call.mac),
+            Expr::Macro(call) => self.expander.inline_macro(&call.mac),
             _ => visit_mut::visit_expr_mut(self, expression),
         }
     }
@@ -158,7 +158,7 @@ impl VisitMut for Walk<'_> {
             ImplItem::Fn(method) => {
                 walk.function(&mut method.attrs, &mut method.sig, Some(&mut method.block))
             }
-            ImplItem::Macro(call) => walk.expander.inline_macro(&mut call.mac),
+            ImplItem::Macro(call) => walk.expander.inline_macro(&call.mac),
             // A newtype's `Deref` repeats the type of its field.
             ImplItem::Type(alias) => {
                 walk.expander.walk_type(&mut alias.ty, walk.expander.form == Form::Ordinary)
@@ -175,7 +175,7 @@ impl VisitMut for Walk<'_> {
             TraitItem::Fn(method) => {
                 walk.function(&mut method.attrs, &mut method.sig, method.default.as_mut())
             }
-            TraitItem::Macro(call) => walk.expander.inline_macro(&mut call.mac),
+            TraitItem::Macro(call) => walk.expander.inline_macro(&call.mac),
             _ => visit_mut::visit_trait_item_mut(walk, item),
         });
     }

@@ -98,3 +98,24 @@ fn a_variable_can_ask_for_the_modules_variant() {
     }
     assert_eq!(ffi::digits(), 4321);
 }
+
+#[test]
+#[cfg(all(target_arch = "aarch64", unix))]
+fn a_macros_long_is_the_variants_inside_the_module_only() {
+    #[abi64(variant = "microsoft")]
+    #[macro_use]
+    mod ffi {
+        macro_rules! long {
+            () => {
+                core::ffi::c_long
+            };
+        }
+        macro_rules! declare {
+            ($name:ident) => {
+                pub const $name: usize = size_of::<[long!(); 2]>();
+            };
+        }
+        declare!(SIZE);
+    }
+    assert_eq!((ffi::SIZE, size_of::<long!()>()), (8, 8));
+}
