@@ -25,25 +25,23 @@ struct Share<V, T>(PhantomData<(V, T)>);
 
 /// Counts the narrow integers, which need care.
 const NARROW: u64 = 1 << 32;
-/// Counts the values that rustc would misplace inside a `ManuallyDrop`.
-const UNWRAPPABLE: u64 = 1 << 48;
+/// Counts the values that take the long way: those that could fail a check, which it makes, and those
+/// that rustc would misplace inside a `ManuallyDrop`.
+const UNUSUAL: u64 = 1 << 48;
 
 impl<V: Convention, T: AbiType> Share<V, T> {
     const ARGUMENT: u64 = {
         let value = Measured::<V, V::Passed<T>, true>::ARGUMENT;
-        footprint(&value)
-            + value.is_extended as u64 * NARROW
-            + value.moves_when_wrapped() as u64 * UNWRAPPABLE
+        share(&value, value.is_extended)
     };
     /// rustc would trust all 32 bits of a bare `bool`, where C promises 8.
-    const RESULT: u64 = footprint(&Measured::<V, T, true>::RESULT)
-        + matches!(size_of::<T>(), 1 | 2) as u64 * NARROW;
+    const RESULT: u64 = share(&Measured::<V, T, true>::RESULT, matches!(size_of::<T>(), 1 | 2));
 }
 
-/// A value that could fail a check is planned in full, which checks it.
-const fn footprint(value: &Description) -> u64 {
-    let is_ordinary = !value.is_suspect() && matches!(value.role, Role::Value);
-    if is_ordinary { value.footprints[1].0 as u64 } else { Footprint::UNKNOWN.0 as u64 }
+const fn share(value: &Description, is_narrow: bool) -> u64 {
+    let is_unusual =
+        value.is_suspect() || value.moves_when_wrapped() || !matches!(value.role, Role::Value);
+    value.footprints[1].0 as u64 + is_narrow as u64 * NARROW + is_unusual as u64 * UNUSUAL
 }
 
 /// Naming a constant evaluates it, even in a branch not taken. Behind a call, it waits.
@@ -95,7 +93,7 @@ macro_rules! imports {
                 }
 
                 let total = $(Share::<V, Known<$type>>::ARGUMENT +)* Share::<V, Known<R>>::RESULT;
-                if total < UNWRAPPABLE && (Footprint(total as u32).fits() || Self::is_direct()) {
+                if total < UNUSUAL && (Footprint(total as u32).fits() || Self::is_direct()) {
                     let call = if total < NARROW {
                         plain::<$($type,)* R> as *const ()
                     } else {
