@@ -6,7 +6,7 @@ unsafe extern "C" {
 }
 
 #[abi64(variant = "microsoft")]
-type Pointer = extern "C" fn(i32);
+type Pointer = unsafe extern "C" fn(i32);
 
 #[abi64(variant = "aapcs64")]
 extern "C" fn definition() {}
