@@ -117,6 +117,9 @@ mod dynamic;
 #[cfg(feature = "c-declarations")]
 mod declarations;
 
+#[cfg(feature = "script")]
+pub mod script;
+
 pub use abi64_macros::{AbiType, abi64};
 #[cfg(feature = "c-declarations")]
 pub use declarations::{Declarations, Function};

@@ -1,0 +1,1 @@
+//! What a scripting language needs to use C.
