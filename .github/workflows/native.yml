@@ -30,6 +30,7 @@ jobs:
       # The C for the other two conventions needs upstream clang, which the Windows image has.
       - if: runner.os == 'macOS'
         run: brew install llvm && echo "ABI64_CLANG=$(brew --prefix llvm)/bin/clang" >> "$GITHUB_ENV"
+      # A hosted Mac is a virtual machine, where abi64 has no JIT: there the tests take the interpreter.
       - run: cargo test -p abi64 -p abi64-placement-tests -p abi64-platform-tests
         env:
           ABI64_CASES: 500

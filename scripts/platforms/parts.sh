@@ -44,7 +44,7 @@ part_hardening() {
     export QEMU_CPU=max,pauth-impdef=on
     say "return addresses signed with the B key"
     export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUSTFLAGS=-Zbranch-protection=pac-ret,b-key
-    cargo test --target "$TARGET" -p abi64-platform-tests --tests -- --include-ignored --skip bti_
+    cargo test --target "$TARGET" -p abi64-platform-tests --tests -- --include-ignored --skip bti_ --skip kernel_
 
     say "BTI, and return addresses signed with the A key"
     local start=$CARGO_TARGET_DIR/protected_start.o
@@ -52,7 +52,7 @@ part_hardening() {
     "$ABI64_CLANG" --target="$TARGET" "$TARGET_CFLAGS" -O1 -fPIC -c scripts/platforms/protected_start.c -o "$start"
     CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUSTFLAGS="-Zbranch-protection=bti,pac-ret -Clink-arg=-nostartfiles -Zpre-link-arg=$start"
     # Emulated signing is slow, so of the generated signatures this runs those of the rules.
-    ABI64_CASES=0 cargo_from_source std "$TARGET" test "${suites[@]}" --tests -- --include-ignored
+    ABI64_CASES=0 cargo_from_source std "$TARGET" test "${suites[@]}" --tests -- --include-ignored --skip kernel_
     test_plugin debug cargo_from_source std "$TARGET" test
     expect "the cdylib's marking" "BTI, PAC" llvm-readelf-22 --notes "$ABI64_PLUGIN"
 }
@@ -161,6 +161,18 @@ aarch64-unknown-none-softfloat it is soft-float
 END
 }
 
-part_scaling() {
-    CARGO_PROFILE_RELEASE_LTO=fat cargo run --release --target "$TARGET" -p abi64-platform-tests --bin scaling
+part_kernel() {
+    local files=$CARGO_TARGET_DIR/guest program pages
+    rm -rf "$files" && mkdir -p "$files"
+    # The static path asks nothing of a kernel, and takes most of the time to build.
+    ABI64_STATIC=0 cargo test --no-run --target "$TARGET" "${suites[@]}" --tests --message-format=json-render-diagnostics |
+        sed -n 's/.*"executable":"\([^"]*\)".*/\1/p' >"$files.list"
+    while read -r program; do
+        cp "$program" "$files/$(basename "$program" | sed 's/-[0-9a-f]*$//')"
+    done <"$files.list"
+    cp scripts/platforms/guest-tests "$files"
+    for pages in 4 16; do
+        say "Linux with $pages KiB pages"
+        boot_kernel "$pages" "$files" "sh guest-tests $pages"
+    done
 }

@@ -4,45 +4,53 @@
 use core::ffi::c_int;
 use core::ptr;
 
-use super::posix::{Mapping, READ_WRITE};
-pub(super) use super::protect::{map_trampolines, page_size as granule};
-use super::protect::{pages_under, protect, seal};
-use super::{CodeRegion, OsError, eh_frame};
+use super::posix::{Mapping, READ_WRITE, discard};
+use super::protect::{page_size, protect, seal};
+use super::{CodeMemory, OsError, REGION_SIZE};
 
-/// NetBSD lets `mprotect` add only the rights that `mmap` announced with `PROT_MPROTECT`.
-pub(super) const MAY_BECOME_CODE: c_int =
-    if cfg!(target_os = "netbsd") { (READ_WRITE | libc::PROT_EXEC) << 3 } else { 0 };
+/// `mprotect` may add only the rights that `mmap` announced: always on NetBSD (`PROT_MPROTECT`),
+/// and on FreeBSD (`PROT_MAX`) under `vm.imply_prot_max`.
+pub(super) const MAY_BECOME_CODE: c_int = cfg_select! {
+    target_os = "netbsd" => { (READ_WRITE | libc::PROT_EXEC) << 3 }
+    target_os = "freebsd" => { (READ_WRITE | libc::PROT_EXEC) << 16 }
+    _ => { 0 }
+};
 
 pub(super) fn code_protection() -> c_int {
     libc::PROT_READ | libc::PROT_EXEC
 }
 
-pub(super) struct Region {
-    base: *mut u8,
-}
+pub(crate) struct Region(Mapping);
 
-impl Region {
-    pub(super) fn reserve() -> Result<Self, OsError> {
-        let base = Mapping::new(CodeRegion::SIZE, libc::PROT_NONE | MAY_BECOME_CODE, 0)?.keep();
-        eh_frame::register(base);
-        Ok(Self { base })
+impl CodeMemory for Region {
+    const SHARES_PAGES: bool = false;
+
+    fn reserve() -> Result<Self, OsError> {
+        Mapping::new(REGION_SIZE, libc::PROT_NONE | MAY_BECOME_CODE, 0)
+            .map(Self)
+            .inspect(|it| super::eh_frame::register(it.base()))
     }
 
-    pub(super) fn base(&self) -> *const u8 {
-        self.base
+    fn page_size(&self) -> usize {
+        page_size()
     }
 
-    /// # Safety
-    ///
-    /// The range must lie in the region, be aligned to 4 and share no page with code in use.
-    pub(super) unsafe fn write(&mut self, offset: usize, code: &[u32]) -> Result<(), OsError> {
-        let pages = pages_under(offset, code);
-        // SAFETY: the pages lie in the region and are idle, by the caller's promise.
+    fn base(&self) -> *const u8 {
+        self.0.start()
+    }
+
+    unsafe fn append(&mut self, offset: usize, code: &[u32]) -> Result<(), OsError> {
+        // SAFETY: the pages lie in the region and are unused, by the caller's promise.
         unsafe {
-            let start = self.base.add(pages.start);
-            protect(start, pages.len(), READ_WRITE)?;
-            ptr::copy_nonoverlapping(code.as_ptr(), self.base.add(offset).cast(), code.len());
-            seal(start, pages.len())
+            let start = self.0.start().add(offset);
+            protect(start, size_of_val(code), READ_WRITE)?;
+            ptr::copy_nonoverlapping(code.as_ptr(), start.cast(), code.len());
+            seal(start, size_of_val(code))
         }
+    }
+
+    unsafe fn discard(&mut self, offset: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { discard(self.0.start().add(offset), page_size()) }
     }
 }

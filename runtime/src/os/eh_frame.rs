@@ -3,8 +3,7 @@
 
 use alloc::vec::Vec;
 
-use super::CodeRegion;
-use super::shared::THUNK_FRAME;
+const THUNK_FRAME: u8 = 96;
 
 unsafe extern "C" {
     fn __register_frame(entry: *const u8);
@@ -58,7 +57,7 @@ fn frame_description(offset: usize, base: *const u8) -> Vec<u8> {
     let mut body = Vec::new();
     body.extend((offset as u32 + 4).to_ne_bytes());
     body.extend(base.addr().to_ne_bytes());
-    body.extend(CodeRegion::SIZE.to_ne_bytes());
+    body.extend(super::REGION_SIZE.to_ne_bytes());
     body.push(0); // No augmentation data.
     body.extend([DW_CFA_DEF_CFA, 29, THUNK_FRAME]);
     body.extend([DW_CFA_OFFSET | 29, THUNK_FRAME / 8]);

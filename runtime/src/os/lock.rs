@@ -43,12 +43,10 @@ fn acquire() -> impl Drop {
 mod fork {
     use core::cell::Cell;
     use core::mem::ManuallyDrop;
-    use core::sync::atomic::{AtomicBool, Ordering};
+    use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
     use std::sync::MutexGuard;
 
-    /// Whether the handlers are installed, and no fork is under way: all that most calls ask.
-    static IS_CALM: AtomicBool = AtomicBool::new(false);
-    static INSTALLED: AtomicBool = AtomicBool::new(false);
+    static IS_FORKING: AtomicBool = AtomicBool::new(false);
 
     std::thread_local! {
         // Without a destructor, this stays usable while a thread is ending.
@@ -56,46 +54,46 @@ mod fork {
         static HELD: Cell<Option<ManuallyDrop<MutexGuard<'static, ()>>>> = const { Cell::new(None) };
     }
 
-    /// Whether this thread is forking. A program's handlers run inside ours if they were registered
-    /// first, and may use abi64.
-    #[inline]
-    pub(super) fn holds_the_lock() -> bool {
-        !IS_CALM.load(Ordering::Acquire) && settle()
+    /// Runs when the binary is loaded. The first use of the lock would be too late: that may be in a
+    /// fork handler, where most C libraries deadlock in `pthread_atfork`.
+    #[used]
+    #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+    #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+    static INSTALL: extern "C" fn() = install;
+
+    extern "C" fn install() {
+        // We allocate under the lock, so a fork must take it before an allocator's own. It does if
+        // the allocator has started, and registered its handlers, first.
+        drop(core::hint::black_box(alloc::boxed::Box::new(0u8)));
+        // SAFETY: the handlers are plain functions that any thread may call.
+        unsafe { libc::pthread_atfork(Some(hold), Some(release), Some(release)) };
     }
 
-    /// A `Once` could itself be inherited half-run. So racing threads may each install the
-    /// handlers, and the handlers do nothing the second time they run.
+    /// Whether this thread is forking. Handlers that were registered before ours run inside them,
+    /// and may use abi64.
+    #[inline]
+    pub(super) fn holds_the_lock() -> bool {
+        IS_FORKING.load(Relaxed) && is_this_thread()
+    }
+
     #[cold]
-    fn settle() -> bool {
-        if INSTALLED.load(Ordering::Acquire) {
-            let guard = HELD.take();
-            let is_held = guard.is_some();
-            HELD.set(guard);
-            return is_held;
-        }
-        // SAFETY: the handlers are plain functions that any thread may call.
-        let status = unsafe { libc::pthread_atfork(Some(hold), Some(release), Some(release)) };
-        // It fails only for want of memory; the next call tries again.
-        if status == 0 {
-            // Under the lock, no fork is under way.
-            let _guard = super::acquire();
-            INSTALLED.store(true, Ordering::Release);
-            IS_CALM.store(true, Ordering::Release);
-        }
-        false
+    #[inline(never)]
+    fn is_this_thread() -> bool {
+        // A linker takes from a static library only the objects that something refers to.
+        core::hint::black_box(&INSTALL);
+        let guard = HELD.take();
+        let is_held = guard.is_some();
+        HELD.set(guard);
+        is_held
     }
 
     extern "C" fn hold() {
-        let guard = HELD.take();
-        HELD.set(guard.or_else(|| Some(ManuallyDrop::new(super::acquire()))));
-        INSTALLED.store(true, Ordering::Release);
-        IS_CALM.store(false, Ordering::Release);
+        HELD.set(Some(ManuallyDrop::new(super::acquire())));
+        IS_FORKING.store(true, Relaxed);
     }
 
     extern "C" fn release() {
-        if let Some(guard) = HELD.take() {
-            IS_CALM.store(true, Ordering::Release);
-            drop(ManuallyDrop::into_inner(guard));
-        }
+        IS_FORKING.store(false, Relaxed);
+        drop(HELD.take().map(ManuallyDrop::into_inner));
     }
 }

@@ -4,69 +4,76 @@
 
 use core::ffi::c_void;
 use core::ptr;
-use core::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering::Relaxed};
 
-use super::posix::{Mapping, READ_WRITE};
-pub(super) use super::remap::map_trampolines;
-use super::{CodeRegion, OsError, eh_frame};
+use super::posix::{Mapping, READ_WRITE, discard};
+use super::{CodeMemory, OsError, REGION_SIZE};
 
 unsafe extern "C" {
     fn sys_icache_invalidate(start: *mut c_void, len: usize);
 }
 
-/// The hardened runtime promises a process only one `MAP_JIT` mapping, so all regions share it.
-const ARENA_SIZE: usize = 256 * CodeRegion::SIZE;
+const PAGE: usize = 16 * 1024;
+const REGIONS: usize = 256;
 
-// The global lock orders all access to these.
+// The hardened runtime promises a process only one `MAP_JIT` mapping, so all regions share it. They
+// are taken in turn, so that an address rests for long. The global lock orders all access.
 static ARENA: AtomicPtr<u8> = AtomicPtr::new(ptr::null_mut());
-static ARENA_USED: AtomicUsize = AtomicUsize::new(0);
+static TAKEN: [AtomicBool; REGIONS] = [const { AtomicBool::new(false) }; REGIONS];
+static TURN: AtomicUsize = AtomicUsize::new(0);
 
-pub(super) fn granule() -> usize {
-    super::shared::FINE_GRANULE
-}
+pub(crate) struct Region(usize);
 
-pub(super) struct Region {
-    base: *mut u8,
-}
-
-impl Region {
-    pub(super) fn reserve() -> Result<Self, OsError> {
+impl CodeMemory for Region {
+    fn reserve() -> Result<Self, OsError> {
         // SAFETY: it has no preconditions.
         if unsafe { libc::pthread_jit_write_protect_supported_np() } == 0 {
-            // The mapping would be writable and executable at once.
+            // As in a virtual machine. The mapping would be writable and executable at once.
             return Err(OsError::Forbidden);
         }
         if ARENA.load(Relaxed).is_null() {
             // Under the hardened runtime this fails without `com.apple.security.cs.allow-jit`.
-            let arena = Mapping::new(ARENA_SIZE, READ_WRITE | libc::PROT_EXEC, libc::MAP_JIT)?;
-            ARENA.store(arena.keep(), Relaxed);
+            let rights = READ_WRITE | libc::PROT_EXEC;
+            ARENA
+                .store(Mapping::new(REGIONS * REGION_SIZE, rights, libc::MAP_JIT)?.keep(), Relaxed);
         }
-        if ARENA_USED.load(Relaxed) == ARENA_SIZE {
-            return Err(OsError::Exhausted);
-        }
-        let offset = ARENA_USED.fetch_add(CodeRegion::SIZE, Relaxed);
-        let base = ARENA.load(Relaxed).wrapping_add(offset);
-        eh_frame::register(base);
-        Ok(Self { base })
+        let mut turns = (0..REGIONS).map(|_| TURN.fetch_add(1, Relaxed) % REGIONS);
+        turns
+            .find(|&index| !TAKEN[index].swap(true, Relaxed))
+            .map(Self)
+            .ok_or(OsError::Exhausted)
+            .inspect(|it| super::eh_frame::register(it.base()))
     }
 
-    pub(super) fn base(&self) -> *const u8 {
-        self.base
+    fn page_size(&self) -> usize {
+        PAGE
     }
 
-    /// # Safety
-    ///
-    /// The range must lie in the region, be aligned to 4 and hold no code in use.
-    pub(super) unsafe fn write(&mut self, offset: usize, code: &[u32]) -> Result<(), OsError> {
-        // SAFETY: the range is ours and idle. Only this thread loses the right to run generated
+    fn base(&self) -> *const u8 {
+        ARENA.load(Relaxed).wrapping_add(self.0 * REGION_SIZE)
+    }
+
+    unsafe fn append(&mut self, offset: usize, code: &[u32]) -> Result<(), OsError> {
+        // SAFETY: the range is ours and unused. Only this thread loses the right to run generated
         // code, and it runs none before it has the right back.
         unsafe {
-            let place = self.base.add(offset);
+            let place = self.base().cast_mut().add(offset);
             libc::pthread_jit_write_protect_np(0);
             ptr::copy_nonoverlapping(code.as_ptr(), place.cast(), code.len());
             libc::pthread_jit_write_protect_np(1);
             sys_icache_invalidate(place.cast(), size_of_val(code));
         }
         Ok(())
+    }
+
+    unsafe fn discard(&mut self, offset: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { discard(self.base().add(offset), PAGE) }
+    }
+}
+
+impl Drop for Region {
+    fn drop(&mut self) {
+        TAKEN[self.0].store(false, Relaxed);
     }
 }

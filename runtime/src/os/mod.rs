@@ -1,11 +1,11 @@
-//! All that the crate asks of the system: one lock, executable memory and unwind registration.
+//! All that the crate asks of the system: one lock, executable memory, and names for profilers.
 //!
-//! No mapping is ever writable and executable at once, no file is created, and nothing is shared
-//! with a forked child. Each system's file offers the same three items: `Region`, `granule` and
-//! `map_trampolines`.
+//! No mapping is ever writable and executable at once, no file is created unless asked for, and
+//! nothing is shared with a forked child. Each system's file offers `Region` and `map_trampolines`.
 
 mod lock;
-mod shared;
+mod perf_map;
+mod trampolines;
 
 cfg_select! {
     all(feature = "std", any(target_os = "linux", target_os = "android")) => {
@@ -13,7 +13,9 @@ cfg_select! {
         mod linux;
         mod posix;
         mod protect;
-        use linux as system;
+        mod second_view;
+        mod template;
+        use {linux as regions, second_view as blocks};
     }
     all(
         feature = "std",
@@ -23,38 +25,38 @@ cfg_select! {
         mod eh_frame;
         mod posix;
         mod protect;
-        use bsd as system;
-    }
-    all(feature = "std", target_os = "macos") => {
-        mod eh_frame;
-        mod macos;
-        mod posix;
-        mod remap;
-        use macos as system;
+        use {bsd as regions, protect as blocks};
     }
     all(feature = "std", target_vendor = "apple") => {
-        mod no_jit;
+        mod eh_frame;
+        #[cfg_attr(target_os = "macos", path = "macos.rs")]
+        #[cfg_attr(not(target_os = "macos"), path = "no_jit.rs")]
+        mod regions;
         mod posix;
         mod remap;
-        mod system {
-            pub(super) use super::no_jit::{Region, granule};
-            pub(super) use super::remap::map_trampolines;
-        }
+        mod template;
+        use remap as blocks;
     }
     all(feature = "std", windows) => {
         mod windows;
-        use windows as system;
+        use {windows as regions, windows as blocks};
     }
     _ => {
-        mod bare;
         mod no_jit;
-        use bare as system;
+        use {no_jit as regions, no_jit as blocks};
     }
 }
 
 use core::fmt;
 
 pub(crate) use lock::with_lock;
+pub(crate) use perf_map::name_code;
+pub(crate) use trampolines::{TrampolineBlock, map_trampolines};
+
+/// Whether asking for executable memory may end the process, with no way to know beforehand.
+/// OpenBSD aborts one that has pledged without `prot_exec`.
+#[allow(dead_code)]
+pub(crate) const REFUSAL_IS_FATAL: bool = cfg!(target_os = "openbsd");
 
 /// Why the system gave no executable memory.
 #[derive(Clone, Copy, Debug)]
@@ -78,73 +80,38 @@ impl fmt::Display for OsError {
     }
 }
 
-/// Address space for generated thunks. It is never released, and is used under [`with_lock`].
-///
-/// One unwind record describes the whole region, so every thunk that calls anything must begin
-///
-/// ```text
-/// bti c                       // paciasp under cfg(abi64_pac), pacibsp under abi64_pac_b_key
-/// stp x29, x30, [sp, #-96]!
-/// mov x29, sp
-/// ```
-///
-/// and leave x19-x28 and d8-d15 alone.
-pub(crate) struct CodeRegion(system::Region);
+/// The bytes in a [`Region`].
+pub(crate) const REGION_SIZE: usize = 512 * 1024;
 
-// SAFETY: a region owns its mapping, and nothing about a mapping is tied to a thread.
-unsafe impl Send for CodeRegion {}
+pub(crate) use regions::Region;
 
-impl CodeRegion {
-    /// The bytes in a region.
-    pub(crate) const SIZE: usize = 512 * 1024;
+/// Address space for generated code, used under [`with_lock`] and released on drop.
+///
+/// It is filled once, from the start. Code is never written over, since another core might still
+/// hold the old instructions, and most systems have no call that makes it drop them.
+pub(crate) trait CodeMemory: Sized {
+    /// Whether code can be added to a page that other threads are running.
+    const SHARES_PAGES: bool = true;
 
-    /// Reserves a region and tells the unwinder about it.
-    pub(crate) fn reserve() -> Result<Self, OsError> {
-        system::Region::reserve().map(Self)
-    }
+    fn reserve() -> Result<Self, OsError>;
+
+    fn page_size(&self) -> usize;
 
     /// The address at which the code at offset 0 runs.
-    pub(crate) fn base(&self) -> *const u8 {
-        self.0.base()
-    }
-
-    /// What offsets and slot sizes are multiples of: the page size if [`Self::write`] cannot add
-    /// to a page that other threads are running.
-    pub(crate) fn granule() -> usize {
-        system::granule()
-    }
+    fn base(&self) -> *const u8;
 
     /// Puts `code` at `offset`, ready to run on any thread.
     ///
     /// # Safety
     ///
-    /// No thread may be running, or return to, code in the granules written.
-    pub(crate) unsafe fn write(&mut self, offset: usize, code: &[u32]) -> Result<(), OsError> {
-        assert!(offset.is_multiple_of(4) && offset < Self::SIZE);
-        assert!(!code.is_empty() && size_of_val(code) <= Self::SIZE - offset);
-        // SAFETY: the range was just checked, and the caller vouches that it is idle.
-        unsafe { self.0.write(offset, code) }
-    }
-}
+    /// The range must lie in the region, be aligned to 4 and come after all earlier code: on a later
+    /// page, unless the region shares them. No page may have been discarded.
+    unsafe fn append(&mut self, offset: usize, code: &[u32]) -> Result<(), OsError>;
 
-/// Callback trampolines, never released. Trampoline `i` is at `code + 16 * i`:
-///
-/// ```text
-/// bti c
-/// adr x17, slot_i     // the 32 zeroed, writable bytes at slots + 32 * i
-/// ldr x16, [x17]
-/// br  x16
-/// ```
-pub(crate) struct TrampolineBlock {
-    pub(crate) code: *const u8,
-    pub(crate) slots: *mut u8,
-    pub(crate) count: usize,
-}
-
-/// Gives a trampoline whose slot lies this many bytes after its own first byte.
-type Encode = fn(isize) -> [u32; 4];
-
-/// Maps a new block of trampolines.
-pub(crate) fn map_trampolines(encode: Encode) -> Result<TrampolineBlock, OsError> {
-    system::map_trampolines(encode)
+    /// Lets the system take the memory of the page at `offset`.
+    ///
+    /// # Safety
+    ///
+    /// It must be a page of the region whose code never runs again.
+    unsafe fn discard(&mut self, offset: usize);
 }

@@ -1,23 +1,31 @@
-//! The code region of a system that runs no new code: there is none.
+//! A system that runs no new code, or a build without `std`.
 
-use super::OsError;
+use super::trampolines::{Encode, TrampolineBlock};
+use super::{CodeMemory, OsError};
 
-pub(super) enum Region {}
+pub(crate) enum Region {}
 
-impl Region {
-    pub(super) fn reserve() -> Result<Self, OsError> {
+impl CodeMemory for Region {
+    fn reserve() -> Result<Self, OsError> {
         Err(OsError::Forbidden)
     }
 
-    pub(super) fn base(&self) -> *const u8 {
+    fn base(&self) -> *const u8 {
         match *self {}
     }
 
-    pub(super) unsafe fn write(&mut self, _: usize, _: &[u32]) -> Result<(), OsError> {
+    unsafe fn append(&mut self, _: usize, _: &[u32]) -> Result<(), OsError> {
         match *self {}
     }
+
+    fn page_size(&self) -> usize {
+        match *self {}
+    }
+
+    unsafe fn discard(&mut self, _: usize) {}
 }
 
-pub(super) fn granule() -> usize {
-    super::shared::FINE_GRANULE
+#[allow(dead_code, reason = "iOS has a way of its own")]
+pub(super) fn map_trampolines(_: Encode) -> Result<TrampolineBlock, OsError> {
+    Err(OsError::Forbidden)
 }

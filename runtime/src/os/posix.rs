@@ -13,6 +13,17 @@ pub(super) fn failed(call: &'static str) -> OsError {
     OsError::Failed { call, code }
 }
 
+/// # Safety
+///
+/// The range must be whole pages of ours, whose contents are never needed again.
+#[allow(dead_code, reason = "iOS generates no code")]
+pub(super) unsafe fn discard(start: *const u8, len: usize) {
+    let is_linux = cfg!(any(target_os = "linux", target_os = "android"));
+    let advice = if is_linux { libc::MADV_DONTNEED } else { libc::MADV_FREE };
+    // SAFETY: the caller's promise. A failure only leaves the memory in use.
+    unsafe { libc::madvise(start.cast_mut().cast(), len, advice) };
+}
+
 /// Zeroed pages, unmapped on drop. A forked child gets its own copy.
 pub(super) struct Mapping {
     start: *mut u8,

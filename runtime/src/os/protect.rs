@@ -2,31 +2,24 @@
 
 use core::arch::asm;
 use core::ffi::c_int;
-use core::ops::Range;
 
+use super::OsError;
 use super::posix::{Mapping, READ_WRITE, failed};
-use super::shared::BlockShape;
-use super::system::{MAY_BECOME_CODE, code_protection};
-use super::{Encode, OsError, TrampolineBlock};
+use super::regions::{MAY_BECOME_CODE, code_protection};
+use super::trampolines::{BlockShape, Encode, TrampolineBlock};
 
 pub(super) fn page_size() -> usize {
     // SAFETY: `sysconf` has no preconditions, and POSIX requires it to know this value.
     unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
 }
 
-/// The offsets of the whole pages that `code` touches when it is put at `offset`.
-pub(super) fn pages_under(offset: usize, code: &[u32]) -> Range<usize> {
-    let page = page_size();
-    offset / page * page..(offset + size_of_val(code)).next_multiple_of(page)
-}
-
 /// # Safety
 ///
-/// The range must be whole pages of ours, and nothing may use them in a way that this forbids.
+/// The range must start a page of ours, and nothing may use its pages in a way that this forbids.
 pub(super) unsafe fn protect(start: *mut u8, len: usize, protection: c_int) -> Result<(), OsError> {
-    debug_assert!(start.addr().is_multiple_of(page_size()) && len.is_multiple_of(page_size()));
+    debug_assert!(start.addr().is_multiple_of(page_size()));
     // SAFETY: the caller's promise.
-    match unsafe { libc::mprotect(start.cast(), len, protection) } {
+    match unsafe { libc::mprotect(start.cast(), len.next_multiple_of(page_size()), protection) } {
         0 => Ok(()),
         _ => Err(failed("mprotect")),
     }
@@ -36,7 +29,7 @@ pub(super) unsafe fn protect(start: *mut u8, len: usize, protection: c_int) -> R
 ///
 /// # Safety
 ///
-/// The range must be whole, readable pages of ours that nothing writes any more.
+/// The range must start a page, and lie in readable pages of ours that nothing writes any more.
 pub(super) unsafe fn seal(start: *mut u8, len: usize) -> Result<(), OsError> {
     // SAFETY: the caller's promise.
     unsafe {
@@ -50,7 +43,7 @@ pub(super) unsafe fn seal(start: *mut u8, len: usize) -> Result<(), OsError> {
 ///
 /// # Safety
 ///
-/// The range must be whole, readable pages.
+/// The range must start a page, and be readable.
 unsafe fn flush_instruction_cache(start: *const u8, len: usize) {
     let cache_type: usize;
     // SAFETY: these kernels let programs read CTR_EL0, or emulate the read.
@@ -86,12 +79,12 @@ unsafe fn flush_instruction_cache(start: *const u8, len: usize) {
 }
 
 pub(super) fn map_trampolines(encode: Encode) -> Result<TrampolineBlock, OsError> {
-    let shape = BlockShape::for_page_size(page_size());
+    let shape = BlockShape(page_size().max(16 * 1024));
     let mapping = Mapping::new(shape.total_bytes(), READ_WRITE | MAY_BECOME_CODE, 0)?;
-    // SAFETY: the mapping is new and writable, and begins with `code_bytes` of whole pages.
+    // SAFETY: the mapping is new and writable, and begins with whole pages for code.
     unsafe {
         shape.fill(mapping.start(), encode);
-        seal(mapping.start(), shape.code_bytes)?;
+        seal(mapping.start(), shape.0)?;
     }
     Ok(shape.block_at(mapping.keep()))
 }

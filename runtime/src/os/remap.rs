@@ -1,16 +1,14 @@
 //! Trampolines on Apple's systems. They need no new code and no entitlement: `vm_remap` shows one
 //! signed page of the binary again, in front of fresh slots.
 
-use core::arch::global_asm;
 use core::ffi::{c_int, c_uint};
 
+use super::OsError;
 use super::posix::{Mapping, READ_WRITE};
-use super::shared::BlockShape;
-use super::{Encode, OsError, TrampolineBlock};
+use super::template::{self, SHAPE};
+use super::trampolines::{Encode, TrampolineBlock};
 
-/// `PAGE_MAX_SIZE`: a multiple of the page size on every arm64 Apple system.
-const PAGE: usize = 16 * 1024;
-const SHAPE: BlockShape = BlockShape::for_page_size(PAGE);
+const PAGE: usize = SHAPE.0;
 
 const VM_FLAGS_FIXED_OVERWRITE: c_int = 0x4000;
 const VM_INHERIT_SHARE: c_uint = 0;
@@ -18,9 +16,6 @@ const VM_PROT_READ: c_int = 1;
 const VM_PROT_EXECUTE: c_int = 4;
 
 unsafe extern "C" {
-    #[link_name = versioned_symbol!("trampoline_page")]
-    static TEMPLATE: [u8; PAGE];
-
     static mach_task_self_: c_uint;
 
     fn vm_remap(
@@ -46,33 +41,8 @@ unsafe extern "C" {
     ) -> c_int;
 }
 
-// Never run where it is assembled. Each trampoline keeps every argument register, has no frame,
-// and leaves its slot in x17. Slots are 16 bytes longer than trampolines, so each is that much
-// further away than the last.
-global_asm!(
-    ".pushsection __TEXT,__abi64_tramp,regular,pure_instructions",
-    ".p2align 14",
-    ".globl {template}",
-    ".private_extern {template}",
-    "{template}:",
-    ".set Labi64_distance, {page}",
-    ".rept {count}",
-    "hint #34", // bti c
-    "adr x17, #(Labi64_distance - 4)",
-    "ldr x16, [x17]",
-    "br x16",
-    ".set Labi64_distance, Labi64_distance + 16",
-    ".endr",
-    ".popsection",
-    template = sym TEMPLATE,
-    page = const PAGE,
-    count = const SHAPE.count(),
-);
-
-// Not inlined, since other libraries cannot see the template's symbol.
-#[inline(never)]
 pub(super) fn map_trampolines(encode: Encode) -> Result<TrampolineBlock, OsError> {
-    let template = &raw const TEMPLATE;
+    let template = template::start();
     // SAFETY: the template is a readable, aligned page.
     let first = unsafe { template.cast::<[u32; 4]>().read() };
     debug_assert_eq!(first, encode(PAGE.cast_signed()));

@@ -30,20 +30,13 @@ fn calls_and_callbacks_still_work() {
     let call = linker.call(&signature).unwrap();
     let mut callbacks: Vec<_> = (0..4096).map(|step| adder(step).unwrap()).collect();
     assert_eq!((call.engine(), callbacks[0].engine()), (Engine::Interpreter, Engine::Interpreter));
+    // Past the built-in table, they come from more views of the binary.
+    callbacks.extend((4096..14000).map(|step| adder(step).unwrap()));
     for (step, callback) in (0..).zip(&callbacks) {
         // SAFETY: the callback has the call's signature.
         let sum = unsafe { call.invoke(callback.as_ptr(), &[Value::I32(1)]) };
         assert_eq!(sum, Ok(Value::I32(step + 1)));
     }
-
-    let full = adder(0).unwrap_err();
-    assert!(
-        full.kind() == ErrorKind::System
-            && full.to_string().contains("all 4096 built-in callbacks"),
-        "{full}"
-    );
-    callbacks.pop();
-    assert!(adder(0).is_ok());
 
     let jit = linker.engine(Engine::Jit).call(&signature).unwrap_err();
     assert!(

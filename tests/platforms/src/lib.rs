@@ -6,6 +6,8 @@
 
 #[cfg(target_os = "linux")]
 pub mod faults;
+#[cfg(target_os = "linux")]
+pub mod sandbox;
 mod shapes;
 
 use abi64::{Engine, Linker, Variant};
@@ -13,6 +15,9 @@ use shapes::{Address, Shape};
 use std::cell::Cell;
 use std::ptr;
 use std::sync::LazyLock;
+
+/// The JIT, wherever the host must have one. macOS has none in a virtual machine.
+pub const JIT: Engine = if cfg!(target_os = "macos") { Engine::Auto } else { Engine::Jit };
 
 /// The trampolines that the library's binary holds.
 const BUILT_IN_TRAMPOLINES: usize = 4096;
@@ -55,7 +60,7 @@ pub static CROSSINGS: LazyLock<Vec<Crossing>> = LazyLock::new(|| {
         let callback = |shape: &Shape| (shape.callback)(&linker(shape, engine));
         shapes.iter().map(callback).collect::<Vec<_>>()
     };
-    let (generated, built_in) = (callbacks(Engine::Jit), callbacks(Engine::Interpreter));
+    let (generated, built_in) = (callbacks(JIT), callbacks(Engine::Interpreter));
     let mapped = with_built_in_trampolines_taken(|| callbacks(Engine::Interpreter));
 
     let mut crossings = Vec::new();
@@ -77,7 +82,7 @@ pub static CROSSINGS: LazyLock<Vec<Crossing>> = LazyLock::new(|| {
         ] {
             let call_pointer = shape.call_pointer;
             add("pointer", way_in, Box::new(move || call_pointer(target)));
-            add("JIT", way_in, dynamic_call(shape, Engine::Jit, target));
+            add("JIT", way_in, dynamic_call(shape, JIT, target));
             add("interpreter", way_in, dynamic_call(shape, Engine::Interpreter, target));
         }
     }

@@ -36,7 +36,7 @@ fn ways() -> Vec<Way> {
             let pointer: Pointer = ends::entry();
             // SAFETY: the function is safe.
             ways.push((format!("{} shims", $variant), Box::new(move || unsafe { pointer.call(LARGE, VECTORS) })));
-            for engine in [Engine::Jit, Engine::Interpreter] {
+            for engine in [abi64_platform_tests::JIT, Engine::Interpreter] {
                 let linker = Linker::new(convention::$convention::VARIANT).engine(engine);
                 ways.push((format!("{} {engine:?}", $variant), dynamic(&linker, &Signature::of::<Pointer>())));
             }

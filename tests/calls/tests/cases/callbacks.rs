@@ -5,7 +5,6 @@ use crate::process::passes_alone;
 use crate::{linkers, signature};
 use abi64::{Callback, Engine, Linker, Signature, Type, Value, Variant};
 use std::cell::{Cell, RefCell};
-use std::collections::HashSet;
 use std::ffi::c_void;
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 use std::sync::{Arc, Barrier};
@@ -67,38 +66,6 @@ fn five_thousand_reach_their_own_handlers_at_each_page_size() {
             }
         });
     }
-}
-
-#[test]
-fn addresses_and_code_are_reused() {
-    passes_alone(&[], || {
-        let mapped = || {
-            std::fs::read_to_string("/proc/self/maps")
-                .unwrap()
-                .lines()
-                .filter(|line| line.contains(" r-x"))
-                .map(length)
-                .sum::<usize>()
-        };
-        for linker in linkers(Variant::NATIVE) {
-            let signature = signature(")v");
-            let addresses: HashSet<_> = (0..100_000)
-                .map(|_| linker.raw_callback(&signature, |_, _| {}).unwrap().as_ptr())
-                .collect();
-            assert_eq!(addresses.len(), 1);
-            (0..200).for_each(|number| round_trip(&linker, number));
-            let warm = mapped();
-            (200..1200).for_each(|number| round_trip(&linker, number));
-            assert!(mapped() <= warm + 16384, "{warm} bytes of code grew to {}", mapped());
-        }
-    });
-}
-
-/// The size of a line of /proc/self/maps.
-fn length(mapping: &str) -> usize {
-    let mut bounds = mapping.split([' ', '-']).map(|bound| usize::from_str_radix(bound, 16));
-    let start = bounds.next().unwrap().unwrap();
-    bounds.next().unwrap().unwrap() - start
 }
 
 #[test]
@@ -218,19 +185,6 @@ fn a_fork_handler_may_use_the_library_whenever_it_was_registered() {
         let mut status = 0;
         assert_eq!(libc::waitpid(child, &mut status, 0), child);
         assert_eq!((libc::WEXITSTATUS(status), RUNS.load(Relaxed)), (4, 4));
-    });
-}
-
-#[test]
-fn addresses_are_reused_oldest_first() {
-    passes_alone(&[], || {
-        for linker in linkers(Variant::NATIVE) {
-            let make = || [0, 1, 2].map(|number| constant(&linker, number));
-            let first = make().map(|dropped| dropped.as_ptr());
-            let again = make();
-            assert_eq!(again.each_ref().map(Callback::as_ptr), first);
-            assert_eq!(again.each_ref().map(call), [0, 1, 2]);
-        }
     });
 }
 

@@ -15,7 +15,12 @@ pub fn in_own_process(variables: &[(&str, &str)], body: impl FnOnce()) -> Option
         env::var("ABI64_RUNNER").ok().filter(|_| cfg!(target_arch = "aarch64")).unwrap_or_default();
     let mut words = runner.split_whitespace().map(Into::into).chain([program.into_os_string()]);
     let mut command = Command::new::<std::ffi::OsString>(words.next().unwrap());
-    command.args(words).args(["--exact", "--nocapture", std::thread::current().name().unwrap()]);
+    command.args(words).args([
+        "--exact",
+        "--nocapture",
+        "--include-ignored",
+        std::thread::current().name().unwrap(),
+    ]);
     Some(
         command
             .env("ABI64_CHILD", "1")

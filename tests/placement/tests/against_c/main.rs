@@ -1,7 +1,7 @@
 //! Every generated signature, against each compiler.
 #![cfg(target_arch = "aarch64")]
 
-use abi64::Engine;
+use abi64::{Engine, Linker};
 use std::io::Write;
 use std::sync::{Mutex, PoisonError};
 
@@ -11,6 +11,15 @@ mod adapters;
 /// The harness would hold back what `eprintln!` prints, and lose it in a crash.
 fn show(text: &str) {
     std::io::stderr().write_all(format!("{text}\n").as_bytes()).unwrap();
+}
+
+/// Both engines, unless the system refuses new code. Only macOS in a virtual machine may, and a
+/// sandbox that says so.
+fn engines() -> &'static [Engine] {
+    let call = Linker::default().call(&")v".parse().unwrap()).unwrap();
+    let has_jit = call.engine() == Engine::Jit;
+    assert!(cfg!(target_os = "macos") || has_jit == std::env::var_os("ABI64_CONFINED").is_none());
+    &[Engine::Interpreter, Engine::Jit][..1 + usize::from(has_jit)]
 }
 
 fn check(name: &str) {
@@ -25,18 +34,22 @@ fn check(name: &str) {
             show(text);
         }
     };
+    let engines = engines();
+    let has_jit = engines.contains(&Engine::Jit);
     // SAFETY: the lock is held.
     let report = unsafe {
         #[allow(unused_mut, reason = "only Linux adds to it")]
-        let mut report =
-            abi64_placement_tests::run(&suite, &[Engine::Jit, Engine::Interpreter], starting);
+        let mut report = abi64_placement_tests::run(&suite, engines, starting);
         #[cfg(target_os = "linux")]
-        abi64_placement_tests::run_adapters(&suite, &mut report, adapters::installer());
+        if has_jit {
+            abi64_placement_tests::run_adapters(&suite, &mut report, adapters::installer());
+        }
         report
     };
     show(&format!("\n{name}:\n{report}"));
     assert!(report.failures.is_empty(), "{} mismatches", report.failures.len());
-    assert!(report.paths["Jit raw call"] > 0 && report.paths["Interpreter raw callback"] > 0);
+    assert!(!has_jit || report.paths["Jit raw call"] > 0);
+    assert!(report.paths["Interpreter raw callback"] > 0);
 }
 
 #[test]

@@ -14,6 +14,9 @@ use core::ptr::{self, NonNull};
 /// How many trampolines the binary holds.
 pub const BUILT_IN: usize = 4096;
 const TRAMPOLINE_SIZE: usize = 16;
+/// How many dropped addresses wait before the oldest is reused, so that a late call meets
+/// [`called_after_drop`] and not a stranger's handler.
+const RESTING: usize = 256;
 
 /// While it is free, its `handler` holds its trampoline's address and the next free slot.
 #[repr(C)]
@@ -103,10 +106,10 @@ impl Trampoline {
 struct Pool {
     /// Trampolines that have never been used, whose slots are untouched.
     fresh: TrampolineBlock,
-    /// The ends of a queue. Reusing the oldest first gives a late call the best chance of meeting
-    /// [`called_after_drop`], and not a stranger's handler.
+    /// The ends of the queue of dropped ones, and its length.
     oldest_free: *mut Slot,
     newest_free: *mut Slot,
+    free: usize,
 }
 
 impl Pool {
@@ -114,14 +117,17 @@ impl Pool {
         fresh: TrampolineBlock { code: ptr::null(), slots: ptr::null_mut(), count: 0 },
         oldest_free: ptr::null_mut(),
         newest_free: ptr::null_mut(),
+        free: 0,
     };
 
-    #[inline]
-    fn take(&mut self, contents: &Slot) -> Option<Trampoline> {
-        let trampoline = if let Some(slot) = NonNull::new(self.oldest_free) {
-            // SAFETY: `release` filled the slot in.
-            let Handler { function: code, data: next } = unsafe { slot.as_ref() }.handler;
-            self.oldest_free = next.cast_mut().cast();
+    /// The oldest dropped trampoline if more than `resting` wait, or else a fresh one.
+    #[inline(always)]
+    fn take(&mut self, resting: usize, contents: &Slot) -> Option<Trampoline> {
+        let trampoline = if self.free > resting {
+            // SAFETY: the queue is not empty, and `release` filled its slots in.
+            let (slot, Handler { function: code, data: next }) =
+                unsafe { (NonNull::new_unchecked(self.oldest_free), (*self.oldest_free).handler) };
+            (self.oldest_free, self.free) = (next.cast_mut().cast(), self.free - 1);
             Trampoline { code, slot }
         } else {
             let TrampolineBlock { code, slots, count } = self.fresh;
@@ -154,16 +160,27 @@ impl Trampolines {
         handler: Handler,
         steps: *const c_void,
     ) -> Result<Trampoline, OsError> {
+        let contents = Slot { entry, handler, steps };
+        self.built_in.take(RESTING, &contents).map_or_else(|| self.find_any(&contents), Ok)
+    }
+
+    #[inline(never)]
+    fn find_any(&mut self, contents: &Slot) -> Result<Trampoline, OsError> {
         if self.built_in.fresh.code.is_null() {
-            self.built_in.fresh = TrampolineBlock {
-                code: built_in_table(),
-                slots: SLOTS.0.get().cast(),
-                count: BUILT_IN,
-            };
+            let slots = SLOTS.0.get().cast();
+            self.built_in.fresh =
+                TrampolineBlock { code: built_in_table(), slots, count: BUILT_IN };
         }
-        self.built_in
-            .take(&Slot { entry, handler, steps })
-            .map_or_else(|| self.take_mapped(entry, handler, steps), Ok)
+        // A program that fits the table has been promised that nothing is mapped for it.
+        if self.mapped.fresh.code.is_null()
+            && let Some(trampoline) = self.built_in.take(0, contents)
+        {
+            return Ok(trampoline);
+        }
+        let Slot { entry, handler, steps } = *contents;
+        let rested = self.built_in.take(RESTING, contents);
+        let found = rested.map_or_else(|| self.take_mapped(entry, handler, steps), Ok);
+        found.or_else(|cause| self.built_in.take(0, contents).ok_or(cause))
     }
 
     /// A trampoline to `entry`, from mapped memory.
@@ -173,11 +190,18 @@ impl Trampolines {
         handler: Handler,
         steps: *const c_void,
     ) -> Result<Trampoline, OsError> {
-        loop {
-            match self.mapped.take(&Slot { entry, handler, steps }) {
-                Some(trampoline) => return Ok(trampoline),
-                None => self.mapped.fresh = os::map_trampolines(emit::trampoline)?,
+        let contents = Slot { entry, handler, steps };
+        self.mapped.take(RESTING, &contents).map_or_else(|| self.map_more(&contents), Ok)
+    }
+
+    #[cold]
+    fn map_more(&mut self, contents: &Slot) -> Result<Trampoline, OsError> {
+        match os::map_trampolines(emit::trampoline) {
+            Ok(block) => {
+                self.mapped.fresh = block;
+                self.mapped.take(RESTING, contents).ok_or(OsError::Exhausted)
             }
+            Err(cause) => self.mapped.take(0, contents).ok_or(cause),
         }
     }
 
@@ -198,13 +222,13 @@ impl Trampolines {
             })
         };
         let slot = trampoline.slot.as_ptr();
-        if pool.oldest_free.is_null() {
+        if pool.free == 0 {
             pool.oldest_free = slot;
         } else {
             // SAFETY: the queue is not empty, so this is a free slot.
             unsafe { (*pool.newest_free).handler.data = slot.cast() };
         }
-        pool.newest_free = slot;
+        (pool.newest_free, pool.free) = (slot, pool.free + 1);
     }
 }
 

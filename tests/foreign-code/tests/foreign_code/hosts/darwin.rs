@@ -39,7 +39,7 @@ pub fn imports(policy: Policy) -> Vec<(&'static str, *const c_void)> {
     ];
     // One thread needs no lock, nothing here forks or unwinds, and QEMU has no instruction cache.
     let needless = [
-        "pthread_atfork",
+        "madvise",
         "pthread_mutex_init",
         "pthread_mutex_lock",
         "pthread_mutex_unlock",
