@@ -21,18 +21,24 @@ pub const COST: &str = "in all";
 const COLUMNS: [&str; 7] = ["add2", "mixed6", "cross", "spill12", "scale", "sum3", "callback"];
 
 /// The most instructions that each row may take, by column.
-const LIMITS: [(&str, &[u32]); 11] = [
+const LIMITS: [(&str, &[u32]); 17] = [
     ("static, the host's variant", &[0, 0, 0, 0, 0, 0, 0]),
-    ("static, Apple", &[0, 0, 0, 15, 0, 10]),
-    ("static, Microsoft", &[0, 0, 0, 0, 0, 4]),
-    ("JIT, raw", &[15, 16, 14, 22, 8, 16, 26]),
-    ("interpreter, raw", &[55, 130, 110, 155, 85, 85, 60]),
-    ("prepare and drop mixed6, interpreter", &[1500]),
-    ("prepare and drop, JIT, new signature", &[8000]),
-    ("prepare and drop mixed6, JIT, seen before", &[1500]),
+    ("static, Apple", &[0, 0, 0, 9, 0, 10]),
+    ("static, Microsoft", &[0, 0, 0, 0, 0, 0]),
+    ("JIT, raw", &[16, 18, 14, 25, 11, 17, 26]),
+    ("interpreter, raw", &[45, 74, 73, 100, 65, 60, 50]),
+    (CHECKED[0], &[55, 80, 110, 120, 110, 70, 65]),
+    (CHECKED[1], &[100, 160, 180, 230, 180, 130, 100]),
+    ("one-shot, checked", &[120, 220, 689, 414, 422, 165]),
+    ("prepare and drop mixed6, interpreter", &[700]),
+    ("prepare and drop, JIT, new signature", &[6000]),
+    ("prepare and drop mixed6, JIT, seen before", &[400]),
+    ("the same, from an equal `Signature`", &[400]),
     ("make and drop a callback, JIT", &[900]),
     ("make and drop a callback, interpreter", &[900]),
     ("make and drop a checked callback, JIT", &[900]),
+    ("make and drop a checked one, interpreter", &[900]),
+    ("checked, the first of its `Signature`", &[900]),
 ];
 
 struct Figures<'a>(Vec<(&'a Bench, f64)>);
@@ -80,10 +86,7 @@ impl<'a> Figures<'a> {
         }
     }
 
-    fn limit(&self, bench: &Bench) -> Option<f64> {
-        if CHECKED.contains(&bench.row) {
-            return self.find(LIBFFI, bench.column).map(|theirs| theirs - 1.0);
-        }
+    fn limit(bench: &Bench) -> Option<f64> {
         let column = COLUMNS.iter().position(|&column| column == bench.column).unwrap_or(0);
         LIMITS.iter().find(|(row, _)| *row == bench.row)?.1.get(column).map(|&limit| limit.into())
     }
@@ -115,7 +118,7 @@ pub fn count(benches: &[Bench], plugin: &str) -> bool {
     });
     figures.print("instructions", 0);
     for &(bench, figure) in &figures.0 {
-        if let Some(limit) = figures.limit(bench).filter(|&limit| figure > limit) {
+        if let Some(limit) = Figures::limit(bench).filter(|&limit| figure > limit) {
             faults.push(format!("{}, {}: {figure} is over {limit}", bench.row, bench.column));
         }
     }

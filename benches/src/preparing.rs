@@ -44,10 +44,19 @@ pub fn add(benches: &mut Vec<Bench>) {
     add("prepare and drop mixed6, JIT, seen before", |rounds| {
         prepare(Engine::Jit, &mixed6(), rounds)
     });
+    add("the same, from an equal `Signature`", |rounds| {
+        prepare(Engine::Jit, &[(); 2000].map(|()| mixed6()).concat(), rounds)
+    });
+    add("prepare and drop, interpreter, new signature", |rounds| {
+        prepare(Engine::Interpreter, &distinct(2000), rounds)
+    });
     add("make and drop a callback, JIT", |rounds| churn(raw, Engine::Jit, rounds));
     add("make and drop a callback, interpreter", |rounds| churn(raw, Engine::Interpreter, rounds));
     add("make and drop a checked callback, JIT", |rounds| churn(checked, Engine::Jit, rounds));
-    add("the same, first of its signature", |rounds| {
+    add("make and drop a checked one, interpreter", |rounds| {
+        churn(checked, Engine::Interpreter, rounds)
+    });
+    add("checked, the first of its `Signature`", |rounds| {
         let signatures: Vec<_> = (0..2000).map(|_| callbacks::signature()).collect();
         let fresh = signatures.iter().cycle().take(rounds as usize);
         fresh.for_each(|signature| _ = black_box(&checked(Engine::Jit, signature)));
@@ -58,7 +67,7 @@ type MemoryBench = (&'static str, f64, fn() -> f64);
 
 /// Each with its limit in bytes.
 pub const MEMORY: [MemoryBench; 4] = [
-    ("10,000 distinct JIT signatures", 1024.0, || {
+    ("10,000 distinct JIT signatures", 512.0, || {
         let (linker, signatures) = (Linker::default().engine(Engine::Jit), distinct(10_000));
         bytes_each(signatures.len(), |index| linker.call(&signatures[index]).unwrap())
     }),

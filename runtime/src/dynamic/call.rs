@@ -1,13 +1,13 @@
 //! Calls, prepared and one-shot.
 
 use super::engine::{self, Caller};
-use super::signature::{Outline, check_count, check_parameter, check_result};
-use super::slots::{FEW, with_slots};
+use super::signature::{Outline, Types, check_count, check_parameter, check_result};
+use super::slots::with_slots;
 use super::{Engine, Error, Linker, Signature, Type, Value, error};
 use crate::Variant;
+use crate::layout::Scalar;
 use core::ffi::c_void;
 use core::fmt;
-use core::mem::MaybeUninit;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
 /// A prepared way to call any function of one signature and variant.
@@ -15,6 +15,8 @@ pub struct Call {
     caller: Caller,
     signature: Signature,
     variant: Variant,
+    /// The kind of value that a checked call returns, unless it has parts.
+    scalar_result: Option<Scalar>,
 }
 
 // A call is never changed once it is made. What it shares with others is behind the library's lock.
@@ -25,7 +27,13 @@ impl Linker {
     /// Prepares calls of `signature`.
     pub fn call(&self, signature: &Signature) -> Result<Call, Error> {
         let caller = engine::prepare_call(self, signature)?;
-        Ok(Call { caller, signature: signature.clone(), variant: self.variant })
+        let (result, variant) = (signature.result(), self.variant);
+        let scalar_result = if result.is_pinned() {
+            Some(Scalar::Void)
+        } else {
+            Value::scalar_for(result, variant)
+        };
+        Ok(Call { caller, signature: signature.clone(), variant, scalar_result })
     }
 
     /// Calls `target` once, taking the parameters' types from the values. It generates no code,
@@ -35,6 +43,7 @@ impl Linker {
     ///
     /// `target` must be a function of this variant with those parameters and `result`, and the
     /// arguments must meet whatever it requires.
+    #[inline]
     pub unsafe fn invoke(
         &self,
         target: *const c_void,
@@ -62,6 +71,7 @@ impl Linker {
     /// # Safety
     ///
     /// As for [`invoke`](Self::invoke).
+    #[inline]
     pub unsafe fn invoke_variadic(
         &self,
         target: *const c_void,
@@ -76,7 +86,7 @@ impl Linker {
         unsafe { self.invoke_once(target, arguments, Some(named), result) }
     }
 
-    #[inline]
+    #[inline(always)]
     unsafe fn invoke_once(
         &self,
         target: *const c_void,
@@ -84,37 +94,36 @@ impl Linker {
         named: Option<usize>,
         result: &Type,
     ) -> Result<Value, Error> {
-        #[cfg(target_arch = "aarch64")]
-        if let Some(scalar) = result.as_scalar()
-            && self.thread_block.is_none()
-            && !target.is_null()
-        {
-            let mut call = engine::ScalarCall::EMPTY;
-            if call.prepare(self.variant, arguments, named, scalar) {
-                // SAFETY: the caller's promise.
-                return unsafe { Value::produce(result, self.variant, |to| call.make(target, to)) };
-            }
+        let scalar = Value::scalar_for(result, self.variant);
+        if scalar.is_none() && result.is_pinned() {
+            return Err(pinned_result());
         }
-        // SAFETY: the caller's promise.
-        unsafe { self.invoke_any(target, arguments, named, result) }
+        let parts = match named {
+            Some(named) => (&arguments[..named], Some(&arguments[named..])),
+            None => (arguments, None),
+        };
+        // SAFETY: the caller's promise. A call that is made writes the result.
+        unsafe {
+            Value::try_produce(scalar, result, self.variant, move |buffer| {
+                if engine::try_call_once(self, target, parts, result, buffer) {
+                    return Ok(());
+                }
+                self.invoke_by_pointer(target, arguments, named, result, buffer)
+            })
+        }
     }
 
-    #[inline(never)]
-    unsafe fn invoke_any(
+    #[cold]
+    unsafe fn invoke_by_pointer(
         &self,
         target: *const c_void,
         arguments: &[Value],
         named: Option<usize>,
         result: &Type,
-    ) -> Result<Value, Error> {
+        buffer: *mut c_void,
+    ) -> Result<(), Error> {
         check_count(arguments.len())?;
         check_result(result)?;
-        if result.is_pinned() {
-            return Err(error!(
-                Unsupported,
-                "a one-shot call cannot return a non-trivial class; prepare a `Call`"
-            ));
-        }
         for (index, value) in arguments.iter().enumerate() {
             check_parameter(value.ty(), false).map_err(|error| error.at_argument(index))?;
         }
@@ -122,9 +131,7 @@ impl Linker {
             Outline { parameters: arguments.iter().map(Value::ty), result, named, method: false };
         engine::with_caller(self, outline.clone(), |caller| {
             // SAFETY: the caller's promise.
-            unsafe {
-                invoke_checked(caller, self.variant, target, outline.parameters, result, arguments)
-            }
+            unsafe { check_and_call(caller, self.variant, outline, target, arguments, buffer) }
         })
     }
 }
@@ -137,44 +144,41 @@ impl Call {
     ///
     /// `target` must be a function of this signature and variant, and the arguments must meet whatever
     /// it requires.
+    #[inline]
     pub unsafe fn invoke(
         &self,
         target: *const c_void,
         arguments: &[Value],
     ) -> Result<Value, Error> {
-        let (parameters, variant) = (self.signature.parameters(), self.variant);
-        let result = self.signature.result();
-        // The common case needs far less than the rest: a few values of the very types asked for.
-        let mut addresses = [MaybeUninit::uninit(); FEW];
-        let mut slots = addresses.iter_mut().zip(arguments).zip(parameters);
-        let is_simple = !result.is_pinned()
-            && arguments.len() == parameters.len()
-            && arguments.len() <= FEW
-            && !target.is_null()
-            && slots.all(|((address, value), ty)| {
-                value.bytes_if_exactly(ty, variant).map(|bytes| address.write(bytes)).is_some()
-            });
-        let addresses = addresses.as_ptr().cast();
-        // SAFETY: the caller's promise, and each address is that of a value of its parameter's type.
+        let signature = &self.signature;
+        // SAFETY: the caller's promise. A call that is made writes the result.
         unsafe {
-            if !is_simple {
-                return self.invoke_any(target, arguments);
-            }
-            Value::produce(result, variant, move |buffer| {
-                self.caller.call(target, addresses, buffer)
-            })
+            Value::try_produce(
+                self.scalar_result,
+                signature.result(),
+                self.variant,
+                move |buffer| {
+                    if self.caller.try_call(target, arguments, signature.parameters(), buffer) {
+                        return Ok(());
+                    }
+                    self.invoke_by_pointer(target, arguments, buffer)
+                },
+            )
         }
     }
 
-    #[inline(never)]
-    unsafe fn invoke_any(
+    /// Finds what the loader refused. That may be no error: an aggregate of another `Type` with the
+    /// same members will do.
+    #[cold]
+    unsafe fn invoke_by_pointer(
         &self,
         target: *const c_void,
         arguments: &[Value],
-    ) -> Result<Value, Error> {
-        let (parameters, result) = (self.signature.parameters().iter(), self.signature.result());
+        buffer: *mut c_void,
+    ) -> Result<(), Error> {
+        let outline = self.signature.outline();
         // SAFETY: the caller's promise.
-        unsafe { invoke_checked(&self.caller, self.variant, target, parameters, result, arguments) }
+        unsafe { check_and_call(&self.caller, self.variant, outline, target, arguments, buffer) }
     }
 
     /// Calls `target` with no checks. A panic or C++ exception may unwind out of it.
@@ -225,17 +229,17 @@ impl fmt::Debug for Call {
 
 /// # Safety
 ///
-/// `caller` must have been prepared for these types, and `target` must have them.
-#[inline(always)]
-unsafe fn invoke_checked<'a>(
+/// `caller` must have been prepared for `outline`, `target` must have those types, and `buffer` must
+/// have room for a result that may be moved.
+unsafe fn check_and_call<'a>(
     caller: &Caller,
     variant: Variant,
+    outline: Outline<'a, impl Types<'a>>,
     target: *const c_void,
-    parameters: impl ExactSizeIterator<Item = &'a Type>,
-    result: &Type,
     values: &[Value],
-) -> Result<Value, Error> {
-    let (count, in_place) = (parameters.len(), result.is_pinned());
+    mut buffer: *mut c_void,
+) -> Result<(), Error> {
+    let (count, in_place) = (outline.parameters.len(), outline.result.is_pinned());
     if values.len() != count + usize::from(in_place) {
         return Err(wrong_count(count + usize::from(in_place), values.len()));
     } else if target.is_null() {
@@ -243,21 +247,24 @@ unsafe fn invoke_checked<'a>(
     }
     with_slots(count, move |addresses| {
         for (index, ((address, value), ty)) in
-            addresses.iter_mut().zip(values).zip(parameters).enumerate()
+            addresses.iter_mut().zip(values).zip(outline.parameters).enumerate()
         {
             address.write(
                 value.argument_address(ty, variant).map_err(|error| error.at_argument(index))?,
             );
         }
-        // SAFETY: each address is that of a value of its parameter's type.
-        let call = |buffer| unsafe { caller.call(target, addresses.as_ptr().cast(), buffer) };
         if in_place {
-            call(values[count].object_address().map_err(|error| error.at_argument(count))?);
-            return Ok(Value::Void);
+            buffer = values[count].object_address().map_err(|error| error.at_argument(count))?;
         }
-        // SAFETY: the call writes the result.
-        unsafe { Value::produce(result, variant, call) }
+        // SAFETY: each address is that of a value of its parameter's type.
+        unsafe { caller.call(target, addresses.as_ptr().cast(), buffer) };
+        Ok(())
     })
+}
+
+#[cold]
+fn pinned_result() -> Error {
+    error!(Unsupported, "a one-shot call cannot return a non-trivial class; prepare a `Call`")
 }
 
 #[cold]

@@ -1,7 +1,8 @@
 //! Closures that foreign code can call.
 
-use super::engine::{self, Handler, Receiver};
-use super::handler::{Scalars, handle};
+use super::engine::{self, Delivery, Handler, Receiver};
+use super::handler::{Checked, Handle, Kept, Raw, read_and_handle};
+use super::lifetime::{Owned, Users};
 use super::{Engine, Error, Linker, Signature, Value, error};
 use crate::RawVaList;
 use alloc::boxed::Box;
@@ -12,9 +13,9 @@ use core::panic::{RefUnwindSafe, UnwindSafe};
 
 /// A closure with an address that foreign code can call, on any thread.
 ///
-/// The address is valid until the callback is dropped, which must not happen while it runs. A panic in
-/// the handler aborts the process with its message, unless the linker was told to
-/// [`unwind`](Linker::unwind).
+/// The address is valid until the callback is dropped. A checked or typed handler may drop its own
+/// callback, and is then released when it returns; a raw one must not. A panic in the handler aborts
+/// the process with its message, unless the linker was told to [`unwind`](Linker::unwind).
 ///
 /// ```
 /// # #[cfg(target_arch = "aarch64")] {
@@ -54,25 +55,6 @@ pub struct ScopedCallback<'a> {
     borrows: PhantomData<Box<dyn Fn() + 'a>>,
 }
 
-/// A box of a forgotten type. A `Box` itself would claim sole access, which the engine's copy breaks.
-struct Owned(*mut c_void, unsafe fn(*mut c_void));
-
-impl Owned {
-    fn new<T>(value: T) -> Self {
-        Self(Box::into_raw(Box::new(value)).cast(), |address| {
-            // SAFETY: `drop` passes the pointer that `into_raw` gave, once.
-            drop(unsafe { Box::from_raw(address.cast::<T>()) })
-        })
-    }
-}
-
-impl Drop for Owned {
-    fn drop(&mut self) {
-        // SAFETY: the function was made for this pointer.
-        unsafe { self.1(self.0) }
-    }
-}
-
 impl Linker {
     /// A callback whose handler takes and returns [`Value`]s. Returning the wrong type is a panic.
     pub fn callback(
@@ -101,10 +83,12 @@ impl Linker {
         handler: impl Fn(&[Value], &mut RawVaList) -> Value + Send + Sync + 'static,
     ) -> Result<Callback, Error> {
         let (kept, variant) = (signature.clone(), self.variant);
-        self.raw_variadic_callback(signature, move |arguments, rest, result| {
+        let closure = self.open(signature, move |arguments, rest, result| {
+            let mut handler = |values: &[Value]| handler(values, rest);
             // SAFETY: the engine passes the arguments and the buffer of this signature.
-            unsafe { handle(&kept, variant, arguments, result, |values| handler(values, rest)) }
-        })
+            unsafe { read_and_handle(&kept, variant, arguments, result, &mut handler) }
+        })?;
+        self.receive_kept(signature, Delivery::Open, closure).map(Callback)
     }
 
     /// A variadic [`raw_callback`](Self::raw_callback).
@@ -113,17 +97,8 @@ impl Linker {
         signature: &Signature,
         handler: impl Fn(*const *const c_void, &mut RawVaList, *mut c_void) + Send + Sync + 'static,
     ) -> Result<Callback, Error> {
-        if !signature.is_variadic() {
-            return Err(error!(Invalid, "`{signature}` is not variadic; start it with `_e`"));
-        }
-        let planner = signature.outline().with_plan(self.variant, |_, planner| Ok(planner))?;
-        let count = signature.parameters().len();
-        let callback = self.receive(signature, true, move |arguments, result| {
-            // SAFETY: an open callback ends the array with its frame pointer.
-            let frame = unsafe { *arguments.add(count) };
-            handler(arguments, &mut RawVaList::in_frame(frame, &planner), result);
-        });
-        callback.map(Callback)
+        let closure = self.open(signature, handler)?;
+        self.receive_raw(signature, Delivery::Open, closure).map(Callback)
     }
 
     /// A [`callback`](Self::callback) that can borrow local state.
@@ -132,16 +107,14 @@ impl Linker {
         signature: &Signature,
         handler: impl Fn(&[Value]) -> Value + 'a,
     ) -> Result<ScopedCallback<'a>, Error> {
-        if let Some(scalars) = Scalars::of(signature, self.variant) {
-            // SAFETY: the engine passes the arguments and the buffer of this signature.
-            return self.receive(signature, false, move |arguments, result| unsafe {
-                scalars.handle(arguments, result, &handler)
-            });
+        if engine::delivers_values(signature) {
+            let checked = Checked::new(signature, self.variant, handler);
+            return self.receive(signature, Delivery::Values, checked, Owned::counted);
         }
         let (kept, variant) = (signature.clone(), self.variant);
         // SAFETY: the engine passes the arguments and the buffer of this signature.
-        self.receive(signature, false, move |arguments, result| unsafe {
-            handle(&kept, variant, arguments, result, &handler)
+        self.receive_kept(signature, Delivery::Pointers, move |arguments, result| unsafe {
+            read_and_handle(&kept, variant, arguments, result, &mut &handler)
         })
     }
 
@@ -151,45 +124,56 @@ impl Linker {
         signature: &Signature,
         handler: impl Fn(*const *const c_void, *mut c_void) + 'a,
     ) -> Result<ScopedCallback<'a>, Error> {
-        self.receive(signature, false, handler)
+        self.receive_raw(signature, Delivery::Pointers, handler)
     }
 
-    /// If `open`, the handler may read on past the signature's arguments.
-    pub(super) fn receive<'a, F>(
+    /// The closure of an open callback, which hands `handler` the list of further arguments.
+    fn open<F: Fn(*const *const c_void, &mut RawVaList, *mut c_void)>(
         &self,
         signature: &Signature,
-        open: bool,
-        closure: F,
-    ) -> Result<ScopedCallback<'a>, Error>
-    where
-        F: Fn(*const *const c_void, *mut c_void) + 'a,
-    {
-        unsafe extern "C-unwind" fn unwinding<F: Fn(*const *const c_void, *mut c_void)>(
-            arguments: *const *const c_void,
-            result: *mut c_void,
-            closure: *const c_void,
-        ) {
-            // SAFETY: the engine passes back the pointer that it was given.
-            unsafe { (*closure.cast::<F>())(arguments, result) }
+        handler: F,
+    ) -> Result<impl Fn(*const *const c_void, *mut c_void) + use<F>, Error> {
+        if !signature.is_variadic() {
+            return Err(error!(Invalid, "`{signature}` is not variadic; start it with `_e`"));
         }
+        let planner = signature.outline().with_plan(self.variant, |_, planner| Ok(planner))?;
+        let count = signature.parameters().len();
+        Ok(move |arguments: *const *const c_void, result| {
+            // SAFETY: an open callback ends the array with its frame pointer.
+            let frame = unsafe { *arguments.add(count) };
+            handler(arguments, &mut RawVaList::in_frame(frame, &planner), result);
+        })
+    }
 
-        unsafe extern "C" fn aborting<F: Fn(*const *const c_void, *mut c_void)>(
-            arguments: *const *const c_void,
-            result: *mut c_void,
-            closure: *const c_void,
-        ) {
-            // SAFETY: as above.
-            unsafe { unwinding::<F>(arguments, result, closure) }
-        }
+    fn receive_raw<'a>(
+        &self,
+        signature: &Signature,
+        delivery: Delivery,
+        closure: impl Fn(*const *const c_void, *mut c_void) + 'a,
+    ) -> Result<ScopedCallback<'a>, Error> {
+        self.receive(signature, delivery, Raw(closure), Owned::new)
+    }
 
-        let closure = Owned::new(closure);
-        let function = if self.unwinds {
-            unwinding::<F> as *const c_void
-        } else {
-            aborting::<F> as *const c_void
-        };
-        let receiver =
-            engine::prepare_callback(self, signature, open, Handler { function, data: closure.0 })?;
+    /// A callback that `closure` may drop.
+    pub(super) fn receive_kept<'a>(
+        &self,
+        signature: &Signature,
+        delivery: Delivery,
+        closure: impl Fn(*const *const c_void, *mut c_void) + 'a,
+    ) -> Result<ScopedCallback<'a>, Error> {
+        self.receive(signature, delivery, Kept(Users::new(), closure), Owned::counted)
+    }
+
+    fn receive<'a, T: Handle + 'a>(
+        &self,
+        signature: &Signature,
+        delivery: Delivery,
+        data: T,
+        own: fn(T) -> Owned,
+    ) -> Result<ScopedCallback<'a>, Error> {
+        let closure = own(data);
+        let handler = Handler { function: T::function(self.unwinds), data: closure.as_ptr() };
+        let receiver = engine::prepare_callback(self, signature, delivery, handler)?;
         Ok(ScopedCallback { receiver, _closure: closure, borrows: PhantomData })
     }
 }

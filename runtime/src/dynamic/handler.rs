@@ -1,116 +1,169 @@
-//! Turns a raw callback's arguments into [`Value`]s, and its handler's `Value` into the result.
+//! The Rust functions that a callback's loader jumps to.
 
+use super::lifetime::{Counted, Use, Users};
 use super::slots::with_slots;
+use super::value::Payload;
 use super::{Error, Signature, Type, Value};
 use crate::Variant;
-use crate::layout::Scalar;
-use crate::plan::Classified;
 use core::ffi::c_void;
 use core::mem::{ManuallyDrop, MaybeUninit};
+use core::ptr::NonNull;
 
-/// As many as fit with the rest of [`Scalars`] in the smallest block that allocators hand out.
-const MOST_SCALARS: usize = 13;
-
-/// The common signature, of a few scalars, with nothing left to look up or to drop at each call.
-pub struct Scalars {
-    parameters: [Scalar; MOST_SCALARS],
-    count: u8,
-    result: Scalar,
-    variant: Variant,
-    signature: Signature,
-}
-
-impl Scalars {
-    #[inline]
-    pub fn of(signature: &Signature, variant: Variant) -> Option<Self> {
-        let fixed = |ty: &Type| Some(Classified::of(ty.as_scalar()?, variant).resolved);
-        let result = fixed(signature.result())?;
-        let mut parameters = [result; MOST_SCALARS];
-        for (index, ty) in signature.parameters().iter().enumerate() {
-            *parameters.get_mut(index)? = fixed(ty)?;
-        }
-        let count = signature.parameters().len() as u8;
-        Some(Self { parameters, count, result, variant, signature: signature.clone() })
-    }
-
+/// The data of a callback's slot.
+pub trait Handle: Sized {
     /// # Safety
     ///
-    /// As for [`handle`].
-    #[inline(always)]
-    pub unsafe fn handle(
-        &self,
-        arguments: *const *const c_void,
-        result: *mut c_void,
-        handler: impl FnOnce(&[Value]) -> Value,
-    ) {
-        let mut slots = [const { MaybeUninit::uninit() }; MOST_SCALARS];
-        let count = usize::from(self.count).min(MOST_SCALARS);
-        // SAFETY: the caller's promise, and the loop fills `count` slots.
-        unsafe {
-            for (index, slot) in slots[..count].iter_mut().enumerate() {
-                Value::read_scalar(slot, self.parameters[index], *arguments.add(index));
-            }
-            // A scalar has nothing to drop.
-            let returned = ManuallyDrop::new(handler(slots[..count].assume_init_ref()));
-            if !returned.write_scalar(self.result, result) {
-                self.refuse(ManuallyDrop::into_inner(returned));
-            }
-        }
-    }
+    /// All three must come from a loader for the signature and delivery that `data` was made for.
+    unsafe fn handle(array: *const c_void, result: *mut c_void, data: NonNull<Self>);
 
-    #[cold]
-    fn refuse(&self, returned: Value) -> ! {
-        wrong_result(&self.signature, returned.mismatch(self.signature.result(), self.variant))
+    /// The handler's address.
+    fn function(unwinds: bool) -> *const c_void {
+        macro_rules! wrapper {
+            ($abi:literal) => {{
+                unsafe extern $abi fn run<T: Handle>(array: *const c_void, result: *mut c_void, data: NonNull<T>) {
+                    // SAFETY: only a loader calls it.
+                    unsafe { T::handle(array, result, data) }
+                }
+                run::<Self> as *const c_void
+            }};
+        }
+        if unwinds { wrapper!("C-unwind") } else { wrapper!("C") }
     }
 }
 
-/// Runs a checked handler.
+/// A closure of pointers, which must outlive its calls.
+pub struct Raw<F>(pub F);
+
+impl<F: Fn(*const *const c_void, *mut c_void)> Handle for Raw<F> {
+    #[inline(always)]
+    unsafe fn handle(array: *const c_void, result: *mut c_void, data: NonNull<Self>) {
+        // SAFETY: the engine passes back the pointer that it was given.
+        unsafe { data.as_ref().0(array.cast(), result) }
+    }
+}
+
+/// A closure of pointers that each call keeps alive.
+pub struct Kept<F>(pub Users, pub F);
+
+impl<F> Counted for Kept<F> {
+    fn users(&self) -> &Users {
+        &self.0
+    }
+}
+
+impl<F: Fn(*const *const c_void, *mut c_void)> Handle for Kept<F> {
+    #[inline(always)]
+    unsafe fn handle(array: *const c_void, result: *mut c_void, data: NonNull<Self>) {
+        // SAFETY: the engine passes back the pointer that it was given.
+        unsafe { Use::begin(data) }.get().1(array.cast(), result);
+    }
+}
+
+/// A closure of the values that its loader builds. All but the closure fits in the smallest block that
+/// allocators hand out.
+#[repr(C)]
+pub struct Checked<F> {
+    /// The signature's, where a loader finds them.
+    parameters: *const Type,
+    signature: Signature,
+    users: Users,
+    count: u8,
+    /// The result's tag if it is a scalar, and else one that no value has.
+    scalar_tag: u8,
+    variant: Variant,
+    closure: F,
+}
+
+impl<F> Checked<F> {
+    #[inline]
+    pub fn new(signature: &Signature, variant: Variant, closure: F) -> Self {
+        let result = Value::scalar_for(signature.result(), variant);
+        Self {
+            parameters: signature.parameters().as_ptr(),
+            signature: signature.clone(),
+            users: Users::new(),
+            count: signature.parameters().len() as u8,
+            scalar_tag: result.map_or(u8::MAX, |scalar| scalar as u8),
+            variant,
+            closure,
+        }
+    }
+}
+
+impl<F> Counted for Checked<F> {
+    #[inline(always)]
+    fn users(&self) -> &Users {
+        &self.users
+    }
+}
+
+impl<F: Fn(&[Value]) -> Value> Handle for Checked<F> {
+    #[inline(always)]
+    unsafe fn handle(array: *const c_void, result: *mut c_void, data: NonNull<Self>) {
+        // SAFETY: the caller's promise. The buffer of a scalar result has room for any.
+        unsafe {
+            let call = Use::begin(data);
+            let this = call.get();
+            let values = core::slice::from_raw_parts(array.cast(), this.count.into());
+            // A scalar has nothing to drop.
+            let returned = ManuallyDrop::new((this.closure)(values));
+            if returned.tag() == this.scalar_tag {
+                *result.cast() = *returned.payload().cast::<Payload>();
+            } else {
+                reply(&this.signature, this.variant, ManuallyDrop::into_inner(returned), result);
+            }
+        }
+    }
+}
+
+/// Runs a checked handler whose loader delivers pointers.
 ///
 /// # Safety
 ///
 /// `arguments` and `result` must be those of a raw callback of `signature`.
-#[inline]
-pub unsafe fn handle(
+pub unsafe fn read_and_handle(
     signature: &Signature,
     variant: Variant,
     arguments: *const *const c_void,
     result: *mut c_void,
-    handler: impl FnOnce(&[Value]) -> Value,
+    handler: &mut dyn FnMut(&[Value]) -> Value,
 ) {
     /// The first `.1` slots hold values.
     struct Filled<'a>(&'a mut [MaybeUninit<Value>], usize);
 
     impl Drop for Filled<'_> {
-        #[inline]
         fn drop(&mut self) {
             // SAFETY: see the type.
             unsafe { self.0[..self.1].assume_init_drop() }
         }
     }
 
-    let (parameters, in_place) = (signature.parameters(), signature.result().is_pinned());
-    let returned = with_slots(parameters.len() + usize::from(in_place), move |slots| {
+    let parameters = signature.parameters();
+    let count = parameters.len() + usize::from(signature.result().is_pinned());
+    // SAFETY: the caller's promise, and the loop fills every slot.
+    with_slots(count, move |slots| unsafe {
         let mut values = Filled(slots, 0);
         while let Some(slot) = values.0.get_mut(values.1) {
-            // SAFETY: the caller's promise.
-            unsafe {
-                match parameters
-                    .get(values.1)
-                    .map(|ty| (ty, ty.as_scalar(), *arguments.add(values.1)))
-                {
-                    Some((_, Some(scalar), address)) => {
-                        Value::read_scalar(slot, Classified::of(scalar, variant).resolved, address)
-                    }
-                    Some((ty, None, address)) => read_aggregate(slot, ty, variant, address),
-                    None => _ = slot.write(Value::Pointer(result)),
+            slot.write(match parameters.get(values.1).map(|ty| (ty, *arguments.add(values.1))) {
+                Some((ty, address)) if ty.is_pinned() => address.into(),
+                Some((ty, address)) => {
+                    Value::read(ty, variant, address).expect("the plan accepted this type")
                 }
-            }
+                None => Value::Pointer(result),
+            });
             values.1 += 1;
         }
-        // SAFETY: the loop filled every slot.
-        handler(unsafe { values.0.assume_init_ref() })
+        reply(signature, variant, handler(values.0.assume_init_ref()), result);
     });
-    let expected = if in_place { const { &Type::VOID } } else { signature.result() };
+}
+
+/// # Safety
+///
+/// `result` must be that of a raw callback of `signature`.
+#[inline(never)]
+unsafe fn reply(signature: &Signature, variant: Variant, returned: Value, result: *mut c_void) {
+    let expected = signature.result();
+    let expected = if expected.is_pinned() { const { &Type::VOID } } else { expected };
     // SAFETY: the caller's promise.
     if let Err(error) = unsafe { returned.write(expected, variant, result) } {
         wrong_result(signature, error);
@@ -120,22 +173,4 @@ pub unsafe fn handle(
 #[cold]
 fn wrong_result(signature: &Signature, error: Error) -> ! {
     panic!("the handler of the callback `{signature}` returned the wrong type: {error}");
-}
-
-/// # Safety
-///
-/// `address` must point at a value of type `ty`.
-#[inline(never)]
-unsafe fn read_aggregate(
-    slot: &mut MaybeUninit<Value>,
-    ty: &Type,
-    variant: Variant,
-    address: *const c_void,
-) {
-    slot.write(if ty.is_pinned() {
-        address.into()
-    } else {
-        // SAFETY: the caller's promise.
-        unsafe { Value::read(ty, variant, address) }.expect("the plan accepted this type")
-    });
 }

@@ -5,6 +5,7 @@ mod callback;
 mod engine;
 mod error;
 mod handler;
+mod lifetime;
 mod linker;
 #[cfg(feature = "preview")]
 mod preview;

@@ -5,7 +5,7 @@ use super::{Error, Type, TypeKind, error};
 use crate::Variant;
 use crate::emit::{Adapter, Distance, Instruction, Routine};
 use crate::layout::Scalar;
-use crate::plan::{Classified, Placement, Plan, Planner, Position, Refusal};
+use crate::plan::{Placement, Plan, Planner, Position, Refusal};
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
@@ -119,11 +119,36 @@ impl Signature {
         })
     }
 
-    /// What this signature shares with its clones, and with no other that is alive.
+    /// Whether one routine serves both.
     #[cfg(target_arch = "aarch64")]
     #[inline]
-    pub(super) fn identity(&self) -> usize {
-        Arc::as_ptr(&self.0).addr()
+    pub(super) fn is_called_like(&self, other: &Self) -> bool {
+        let (a, b) = (&*self.0, &*other.0);
+        core::ptr::eq(a, b)
+            || ((a.parameters.len(), a.named, a.method) == (b.parameters.len(), b.named, b.method)
+                && a.result.is_passed_like(&b.result)
+                && a.parameters.iter().zip(&b.parameters).all(|(a, b)| a.is_passed_like(b)))
+    }
+
+    /// A hash that is the same for signatures that are [called alike](Self::is_called_like).
+    #[cfg(target_arch = "aarch64")]
+    #[inline]
+    pub(super) fn fingerprint(&self, seed: u64) -> u64 {
+        let mix = |hash: u64, word: u64| {
+            (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        let Parts { parameters, result, named, method } = &*self.0;
+        let form = named.map_or(0, |named| named as u64 + 1) << 2 | u64::from(*method) << 1 | 1;
+        let start = mix(mix(0, form << 16 | seed), result.fingerprint());
+        parameters.iter().map(Type::fingerprint).fold(start, mix)
+    }
+
+    /// Whether each argument of a checked call is a scalar or an aggregate, and there are no others.
+    #[cfg(target_arch = "aarch64")]
+    #[inline]
+    pub(super) fn has_plain_values(&self) -> bool {
+        !self.result().is_pinned()
+            && !self.parameters().iter().any(|ty| ty.is_va_list() || ty.is_pinned())
     }
 
     #[inline]
@@ -228,39 +253,24 @@ impl<'a, P: Types<'a>> Outline<'a, P> {
         variant: Variant,
         work: impl FnOnce(Plan, Planner) -> Result<R, Error>,
     ) -> Result<R, Error> {
-        let (mut planner, result) = match self.result.as_scalar() {
-            Some(scalar) => Classified::of(scalar, variant).start(),
-            None => Planner::start(variant, self.result.usable_layout(variant)?, self.method)?,
+        let layout = self.result.usable_layout(variant)?;
+        let (mut planner, result) = match self.method {
+            false => self.result.classified(variant).start()?,
+            true => Planner::start(variant, layout, true)?,
         };
         with_slots(self.parameters.len(), move |slots| {
             for (index, (slot, ty)) in slots.iter_mut().zip(self.parameters).enumerate() {
-                let position = Position::of(index, self.named);
-                let placed = match ty.as_scalar() {
-                    Some(scalar) => Classified::of(scalar, variant)
-                        .place(&mut planner, position)
-                        .map_err(Error::from),
-                    None => place_aggregate(planner, ty, position).map(|(after, placement)| {
-                        planner = after;
-                        placement
-                    }),
-                };
+                let placed = ty.usable_layout(variant).and_then(|_| {
+                    Ok(ty
+                        .classified(variant)
+                        .place(&mut planner, Position::of(index, self.named))?)
+                });
                 slot.write(placed.map_err(|error| error.at_argument(index))?);
             }
             // SAFETY: the loop filled every slot, as the iterator is that of a slice.
             work(planner.finish(unsafe { slots.assume_init_ref() }, result), planner)
         })
     }
-}
-
-/// It takes the planner by value, so that the loop over scalars can keep that in registers.
-#[inline(never)]
-fn place_aggregate(
-    mut planner: Planner,
-    ty: &Type,
-    position: Position,
-) -> Result<(Planner, Placement), Error> {
-    let placement = planner.place(ty.usable_layout(planner.variant)?, position)?;
-    Ok((planner, placement))
 }
 
 #[doc(hidden)]

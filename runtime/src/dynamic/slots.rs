@@ -4,7 +4,7 @@ use super::Signature;
 use alloc::boxed::Box;
 use core::mem::MaybeUninit;
 
-pub const FEW: usize = 20;
+const FEW: usize = 20;
 
 /// Lends `work` room for `count` items. It is on the stack for a few, and for any number of pointers.
 #[inline(always)]
@@ -15,6 +15,15 @@ pub fn with_slots<T, R>(count: usize, work: impl FnOnce(&mut [MaybeUninit<T>]) -
         // Moving the closure here keeps its captures in registers on the other path.
         with_many(count, move |slots| work(slots))
     }
+}
+
+/// Gives each slot the `next` item.
+#[cfg(target_arch = "aarch64")]
+#[inline(always)]
+pub fn fill<T>(slots: &mut [MaybeUninit<T>], mut next: impl FnMut() -> T) -> &[T] {
+    slots.iter_mut().for_each(|slot| _ = slot.write(next()));
+    // SAFETY: every slot was just filled.
+    unsafe { slots.assume_init_ref() }
 }
 
 #[inline(never)]

@@ -1,6 +1,7 @@
 //! Where the static and the dynamic path meet: `#[abi64]` pointer types at run time.
 
 use super::call::null_target;
+use super::engine::Delivery;
 use super::signature::Parts;
 use super::{Engine, Error, Linker, ScopedCallback, Signature, Type, error};
 use crate::convention::Convention;
@@ -133,10 +134,8 @@ impl Linker {
         // SAFETY: the callback has the signature of `F`.
         let handler = move |arguments, result| unsafe { closure.handle(arguments, result) };
         let linker = self.clone().unwind(self.unwinds || F::UNWINDS);
-        Ok(TypedCallback(
-            linker.receive(&signature, signature.is_variadic(), handler)?,
-            PhantomData,
-        ))
+        let delivery = if signature.is_variadic() { Delivery::Open } else { Delivery::Pointers };
+        Ok(TypedCallback(linker.receive_kept(&signature, delivery, handler)?, PhantomData))
     }
 
     /// Turns an address into a pointer of the type `F`, if that has this variant and `signature`.

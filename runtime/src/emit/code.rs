@@ -220,6 +220,14 @@ impl<'a> Code<'a> {
         }
     }
 
+    /// Calls the operation of the step at `steps` with its operand in x10, and moves on to the next.
+    pub const fn call_first_step(&mut self, steps: Reg) {
+        let single = Transfer::single(false, View::X, 16, steps, 16);
+        let step = Transfer { second: Some(10), indexing: Indexing::Post, ..single };
+        self.push(Instruction::Transfer(step));
+        self.push(Instruction::Call(16));
+    }
+
     /// Brings SP to where [`allocate`](Self::allocate) promised.
     pub const fn settle(&mut self) {
         if self.owed != 0 {

@@ -47,6 +47,15 @@ macro_rules! leaf_begin {
     };
 }
 
+/// Goes on as a loader, which runs in the frame of an entry and may lower SP. Windows takes it for a
+/// leaf that has not, and is right one step later, when it unwinds the entry from x29.
+#[allow(unused_macros, reason = "only the engines have loaders")]
+macro_rules! in_entry_frame {
+    () => {
+        by_unwinder!(cfi: ".cfi_def_cfa x29, 0", seh: "")
+    };
+}
+
 macro_rules! leaf_end {
     () => {
         by_unwinder!(cfi: ".cfi_endproc", seh: "")

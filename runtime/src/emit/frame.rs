@@ -1,4 +1,4 @@
-//! The one frame that every shim, thunk and interpreter routine builds.
+//! The one frame that every shim and entry builds.
 //!
 //! ```text
 //! x29 + 96   the caller's stacked arguments
@@ -6,11 +6,12 @@
 //! x29 + 24   x18, where it is saved
 //! x29 + 16   the address of the result
 //! x29 + 0    the frame record: x29, x30
-//! x29 - 128  a home for q0-q7, where they are saved
-//! sp         outgoing arguments and copies, or an array of pointers and what they point at
+//! x29 - 16   a callback's result, if it fits
+//! x29 - 144  a home for q0-q7, where they are saved
+//! sp         outgoing arguments and copies, or a handler's arguments and what they point at
 //! ```
 //!
-//! Since it never varies, one unwind entry describes any amount of generated code.
+//! Generated code builds none. It runs inside the frame of a prebuilt entry, and may lower SP.
 
 use super::code::{At, Code};
 use super::instruction::{FP, Indexing, Instruction, LR, SP, Transfer, View};
@@ -24,8 +25,10 @@ pub const RESULT: i32 = 16;
 pub const X18: i32 = 24;
 /// The home of x0.
 pub const X_HOME: i32 = 32;
+/// The buffer for a callback's result of up to 16 bytes.
+pub const REPLY: i32 = -16;
 /// The home of q0.
-pub const V_HOME: i32 = -128;
+pub const V_HOME: i32 = REPLY - 128;
 
 /// `bti c`.
 pub const LANDING_PAD: Instruction = Instruction::Hint(34);
@@ -106,6 +109,19 @@ pub const fn home(location: Location) -> i32 {
         Location::V { first, .. } => V_HOME + first as i32 * 16,
         Location::Stack { offset, .. } => SIZE + offset as i32,
     }
+}
+
+/// Whether `value` ends inside a general register or a slot. A caller zeroes the rest, which MSVC's
+/// code is reported to depend on.
+#[inline]
+pub const fn has_spare_bytes(value: &Placement) -> bool {
+    matches!(value.passing, Passing::Bytes)
+        && !value.size.is_multiple_of(8)
+        && match value.location {
+            Location::X { .. } | Location::Split => true,
+            Location::Stack { size, .. } => size > value.size,
+            Location::V { .. } | Location::Nowhere => false,
+        }
 }
 
 /// Whether a callback must rebuild an incoming value before a handler can read it as its type.

@@ -211,6 +211,8 @@ pub enum Instruction {
     Add(Reg, Reg, i32),
     /// `and` that clears the given number of low bits.
     AlignDown(Reg, Reg, u8),
+    /// `and` that keeps the given number of low bits, under 64.
+    KeepLow(Reg, u8),
     /// `orr` of the second register with the third, shifted left.
     OrShifted(Reg, Reg, Reg, u8),
     /// `lsr`.
@@ -225,6 +227,12 @@ pub enum Instruction {
     Convert(View, Reg, View, Reg),
     /// `cmp`; the first may be SP.
     Compare(Reg, Reg),
+    /// `cmp` of 32 bits with a number.
+    CompareWith(Reg, u8),
+    /// `mov` of a number.
+    Constant(Reg, u16),
+    /// `cset`, on `ne`.
+    SetIfUnequal(Reg),
     /// `b.ne`, by a distance in bytes.
     BranchIfUnequal(i32),
     /// `adr`, of a distance in bytes.
@@ -298,6 +306,14 @@ impl Instruction {
             Self::Compare(left, right) => {
                 let form = if left == SP { 0xeb20_6000 } else { 0xeb00_0000 };
                 form | (right as u32) << 16 | registers(ZR, left)
+            }
+            Self::CompareWith(left, number) => {
+                0x7100_0000 | (number as u32) << 10 | registers(ZR, left)
+            }
+            Self::Constant(to, number) => 0x5280_0000 | (number as u32) << 5 | to as u32,
+            Self::SetIfUnequal(to) => 0x1a9f_07e0 | to as u32,
+            Self::KeepLow(register, bits) => {
+                0x9240_0000 | (bits as u32 - 1) << 10 | registers(register, register)
             }
             Self::BranchIfUnequal(distance) => {
                 0x5400_0001 | ((distance >> 2) as u32 & 0x7_ffff) << 5

@@ -1,6 +1,7 @@
 //! Turns plans into instructions, for naked functions and the JIT alike.
 
 mod adapter;
+mod arguments;
 mod call;
 mod callback;
 mod code;
@@ -9,17 +10,21 @@ mod code;
 mod directives;
 pub mod frame;
 mod instruction;
+mod parameters;
 mod print;
+pub mod tagged;
 
 pub use adapter::{Adapter, Distance};
-pub use call::{CallEntry, CallThunk};
-pub use callback::{CallbackThunk, SLOT_HANDLER};
+pub use call::{CallEntry, CallLoader, CallThunk, EntryFn, Loader, Optional, scratch};
+pub use callback::{
+    CallbackEntry, CallbackLoader, CallbackThunk, Delivery, SLOT_HANDLER, SLOT_LOADER,
+};
 pub use code::UNPROBED;
 pub use instruction::{Indexing, Instruction, Transfer, View};
 
 use code::Code;
 
-/// Any piece of code that abi64 generates for a signature.
+/// Code that is assembled into the binary, where it has unwind data.
 #[derive(Clone, Copy, Debug)]
 pub enum Routine<'a> {
     /// From one convention to another.
@@ -28,6 +33,10 @@ pub enum Routine<'a> {
     Call(CallThunk<'a>),
     /// From a call to pointers.
     Callback(CallbackThunk<'a>),
+    /// The frame around a call's loader.
+    CallEntry(CallEntry),
+    /// The frame around a callback's.
+    CallbackEntry(CallbackEntry),
 }
 
 impl Routine<'_> {
@@ -36,7 +45,7 @@ impl Routine<'_> {
         match self {
             Self::Adapter(adapter) => adapter.is_framed(),
             Self::Call(thunk) => thunk.is_framed(),
-            Self::Callback(_) => true,
+            _ => true,
         }
     }
 
@@ -48,30 +57,23 @@ impl Routine<'_> {
         code.count()
     }
 
-    /// The same for the whole routine.
-    pub const fn whole(&self, buffer: &mut [Instruction]) -> usize {
-        let mut code = Code::new(buffer);
-        if self.is_framed() {
-            frame::enter(&mut code);
-            self.write_body(&mut code);
-            frame::leave(&mut code);
-        } else {
-            code.push(frame::LANDING_PAD);
-            self.write_body(&mut code);
-        }
-        code.count()
-    }
-
     /// The whole routine.
     #[cfg(feature = "alloc")]
     pub fn to_vec(self) -> alloc::vec::Vec<Instruction> {
-        let mut buffer = alloc::vec![Instruction::Return; 48];
-        let count = self.whole(&mut buffer);
-        let fitted = count <= buffer.len();
-        buffer.resize(count, Instruction::Return);
-        if !fitted {
-            self.whole(&mut buffer);
-        }
+        let whole = |buffer: &mut [Instruction]| {
+            let mut code = Code::new(buffer);
+            if self.is_framed() {
+                frame::enter(&mut code);
+                self.write_body(&mut code);
+                frame::leave(&mut code);
+            } else {
+                code.push(frame::LANDING_PAD);
+                self.write_body(&mut code);
+            }
+            code.count()
+        };
+        let mut buffer = alloc::vec![Instruction::Return; whole(&mut [])];
+        whole(&mut buffer);
         buffer
     }
 
@@ -80,7 +82,31 @@ impl Routine<'_> {
             Self::Adapter(adapter) => adapter.body(code),
             Self::Call(thunk) => thunk.body(code),
             Self::Callback(thunk) => thunk.body(code),
+            Self::CallEntry(entry) => entry.body(code),
+            Self::CallbackEntry(entry) => entry.body(code),
         }
+    }
+}
+
+/// Code that the JIT generates. It calls nothing, so no return address ever points into it, and no
+/// unwinder has to know it.
+#[derive(Clone, Copy, Debug)]
+pub enum Leaf<'a> {
+    /// From an array to a call.
+    Call(CallLoader<'a>),
+    /// From a call to a handler.
+    Callback(CallbackLoader<'a>),
+}
+
+impl Leaf<'_> {
+    /// Writes the leaf, and returns the number of instructions, which may be more than `buffer` holds.
+    pub const fn whole(&self, buffer: &mut [Instruction]) -> usize {
+        let mut code = Code::new(buffer);
+        match self {
+            Self::Call(loader) => loader.whole(&mut code),
+            Self::Callback(loader) => loader.whole(&mut code),
+        }
+        code.count()
     }
 }
 

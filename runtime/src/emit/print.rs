@@ -83,6 +83,12 @@ impl fmt::Display for Instruction {
                 write!(f, "fcvt {}, {}", Data(to_view, to), Data(from_view, from))
             }
             Self::Compare(left, right) => write!(f, "cmp {}, x{right}", Base(left)),
+            Self::CompareWith(left, number) => write!(f, "cmp w{left}, #{number}"),
+            Self::Constant(to, number) => write!(f, "mov w{to}, #{number}"),
+            Self::SetIfUnequal(to) => write!(f, "cset w{to}, ne"),
+            Self::KeepLow(register, bits) => {
+                write!(f, "and x{register}, x{register}, #{:#x}", (1_u64 << bits) - 1)
+            }
             Self::BranchIfUnequal(distance) => write!(f, "b.ne #{distance}"),
             Self::AddressOf(to, distance) => write!(f, "adr x{to}, #{distance}"),
             Self::Jump(target) => write!(f, "br x{target}"),

@@ -6,16 +6,16 @@
 
 mod aapcs64;
 mod apple;
+#[cfg(feature = "alloc")]
+mod classified;
 mod microsoft;
 mod placement;
 mod rule;
-#[cfg(feature = "alloc")]
-mod scalars;
 
+#[cfg(feature = "alloc")]
+pub use classified::{Classified, Word};
 pub use placement::{Location, Passing, Placement, SmallFloat};
 pub use rule::{Refusal, Rule};
-#[cfg(feature = "alloc")]
-pub use scalars::Classified;
 
 use crate::Variant;
 use crate::layout::Layout;
@@ -119,7 +119,7 @@ pub struct Planner {
     pub next_v: u8,
     /// The next stack offset.
     pub next_stack: u32,
-    /// A register that holds the result's address among the arguments.
+    /// A register that holds the result's address after a method's `this`.
     result_x: u8,
     copied: u32,
 }
@@ -146,10 +146,10 @@ impl Planner {
             },
             _ => aapcs64::result(result),
         };
-        if let (Passing::InPlace, Location::X { first: first @ ..REGISTERS, .. }) =
-            (placement.passing, placement.location)
-        {
-            planner.result_x = first;
+        match (placement.passing, placement.location) {
+            (Passing::InPlace, Location::X { first: 0, .. }) => planner.next_x = 1,
+            (Passing::InPlace, Location::X { first: 1, .. }) => planner.result_x = 1,
+            _ => {}
         }
         // A callback keeps room for any other result, and an empty one can have any size.
         if !placement.is_indirect() {

@@ -91,6 +91,24 @@ impl Placement {
         Self { location, passing, size: layout.size, align: layout.align, rule }
     }
 
+    /// A result of `size` bytes in x registers.
+    pub(crate) const fn bytes(size: u8) -> Self {
+        let location = Location::X { first: 0, count: size.div_ceil(8) };
+        Self { location, size: size as u32, ..Self::NOTHING }
+    }
+
+    /// A result of `count` members in v registers.
+    pub(crate) const fn lanes(count: u8, lane: u8) -> Self {
+        let location = Location::V { first: 0, count, lane };
+        Self { location, size: (count * lane) as u32, ..Self::NOTHING }
+    }
+
+    /// Whether this result comes back in registers.
+    #[inline]
+    pub(crate) const fn is_in_registers(&self) -> bool {
+        !self.is_indirect() && !matches!(self.location, Location::Nowhere)
+    }
+
     /// The registers or stack slot.
     pub const fn location(&self) -> Location {
         self.location

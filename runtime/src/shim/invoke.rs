@@ -3,6 +3,7 @@
 use super::declared::{Declared, Placed};
 use super::route::Direction;
 use crate::RawVaList;
+use crate::emit::{EntryFn, Optional};
 use crate::plan::Planner;
 use crate::types::{Role, reinterpret};
 use core::ffi::c_void;
@@ -178,20 +179,13 @@ pub unsafe fn call_by_pointer<S: Site, R>(
             *argument = follow(*argument);
         }
     }
-    let thread_block = match S::DECLARED.thread_block {
-        Some(get) => MaybeUninit::new(get()),
-        None => MaybeUninit::uninit(),
-    };
+    let unused = Optional::uninit();
+    let thread_block = S::DECLARED.thread_block.map_or(unused, |get| Optional::new(get()));
     // SAFETY: the entry is a call thunk for this signature, which fills in the result.
     unsafe {
-        let thunk = crate::emit::CallEntry::new(Routed::<S>::ENTRY as *const c_void);
-        thunk.call(
-            thread_block,
-            MaybeUninit::uninit(),
-            buffer,
-            arguments.as_ptr(),
-            target as *const c_void,
-        );
+        let thunk = Callee::<EntryFn> { address: Routed::<S>::ENTRY }.function;
+        let (array, target) = (arguments.as_ptr().cast(), target as *const c_void);
+        thunk(unused, unused, unused, thread_block, unused, buffer, array, target);
     }
     result
 }

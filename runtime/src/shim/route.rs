@@ -2,7 +2,7 @@
 
 use super::declared::{Declared, Placed};
 use crate::Variant;
-use crate::emit::{Adapter, CallThunk, CallbackThunk, Distance, Routine};
+use crate::emit::{Adapter, CallThunk, CallbackLoader, CallbackThunk, Delivery, Distance, Routine};
 use crate::layout::Kind;
 use crate::plan::{Location, Passing, Position};
 use crate::types::{Description, Fidelity};
@@ -110,8 +110,9 @@ impl Analysis {
             (Route::Direct, _) => return None,
             (Route::Adapted, _) => Routine::Adapter(self.adapter()),
             (Route::ByPointer, Direction::Definition | Direction::HostFunction) => {
-                let open = self.declared.tail.is_some();
-                Routine::Callback(CallbackThunk { host, plan, open, from_slot: false })
+                let is_open = self.declared.tail.is_some();
+                let delivery = if is_open { Delivery::Open } else { Delivery::Pointers };
+                Routine::Callback(CallbackThunk { host, loader: CallbackLoader { plan, delivery } })
             }
             (Route::ByPointer, _) => Routine::Call(CallThunk {
                 host,

@@ -49,7 +49,7 @@ impl RawVaList {
         match named.variant {
             Variant::Aapcs64 => {
                 let v_offset = -16 * i32::from(REGISTERS - named.next_v);
-                let (x_top, v_top) = (at(frame::SIZE), at(0));
+                let (x_top, v_top) = (at(frame::SIZE), at(frame::REPLY));
                 list.cursor = Cursor { x_top, v_top, x_offset, v_offset, ..list.cursor };
             }
             Variant::Apple => {}
@@ -193,7 +193,11 @@ impl RawVaList {
                         (_, false) => i64::from(*from.cast::<u16>()),
                     }
                 }
-                Passing::Bytes => ptr::copy_nonoverlapping(from, to, layout.size as usize),
+                Passing::Bytes => {
+                    let size = layout.size as usize;
+                    to.add(size).write_bytes(0, size.next_multiple_of(8) - size);
+                    ptr::copy_nonoverlapping(from, to, size);
+                }
             }
         }
         Ok(())

@@ -64,14 +64,13 @@
     stp x0, x1, [x29, #32]
     stp x2, x3, [x29, #48]
     add x9, x29, #32
-    ldur q16, [x29, #40]
-    sub sp, sp, #48
-    str q16, [sp, #32]
+    sub sp, sp, #64
+    stp x1, x2, [sp, #32]
     add x10, sp, #32
     stp x9, x10, [sp]
     add x9, x29, #56
     str x9, [sp, #16]
-    add x1, sp, #32
+    sub x1, x29, #16
     mov x0, sp
     bl handler
     mov sp, x29
@@ -119,14 +118,16 @@
     bti c
     stp x29, x30, [sp, #-96]!
     mov x29, sp
-    sub sp, sp, #80
+    sub sp, sp, #96
     stp q0, q1, [sp, #48]
     add x9, sp, #48
     str x9, [sp]
     add x1, sp, #16
+    str x1, [x29, #16]
     mov x0, sp
     bl handler
-    ldp q0, q1, [sp, #16]
+    ldr x9, [x29, #16]
+    ldp q0, q1, [x9]
     mov sp, x29
     ldp x29, x30, [sp], #96
     ret
@@ -162,15 +163,15 @@
     stp x29, x30, [sp, #-96]!
     mov x29, sp
     sub sp, sp, #64
-    str h0, [sp, #32]
-    add x9, sp, #32
-    str h1, [sp, #48]
-    add x10, sp, #48
+    str h0, [sp, #16]
+    add x9, sp, #16
+    str h1, [sp, #32]
+    add x10, sp, #32
     stp x9, x10, [sp]
-    add x1, sp, #16
+    sub x1, x29, #16
     mov x0, sp
     bl handler
-    ldr h0, [sp, #16]
+    ldur h0, [x29, #-16]
     mov sp, x29
     ldp x29, x30, [sp], #96
     ret
@@ -213,7 +214,7 @@
     mov x29, sp
     str x8, [x29, #16]
     stp x0, x1, [x29, #32]
-    sub sp, sp, #192
+    sub sp, sp, #208
     add x14, sp, #64
     and sp, x14, #-64
     ld1 {v16.16b-v19.16b}, [x0]
@@ -260,22 +261,22 @@
     stp x4, x5, [x29, #64]
     stp x6, x7, [x29, #80]
     sub sp, sp, #208
-    stp q0, q1, [x29, #-128]
-    stp q2, q3, [x29, #-96]
-    stp q4, q5, [x29, #-64]
-    stp q6, q7, [x29, #-32]
+    stp q0, q1, [x29, #-144]
+    stp q2, q3, [x29, #-112]
+    stp q4, q5, [x29, #-80]
+    stp q6, q7, [x29, #-48]
     add x9, x29, #32
     add x10, x29, #40
     stp x9, x10, [sp]
-    str d0, [sp, #64]
-    add x9, sp, #64
+    str d0, [sp, #48]
+    add x9, sp, #48
     add x10, x29, #48
     stp x9, x10, [sp, #16]
     str x29, [sp, #32]
-    add x1, sp, #48
+    sub x1, x29, #16
     mov x0, sp
     bl handler
-    ldr d0, [sp, #48]
+    ldur d0, [x29, #-16]
     mov sp, x29
     ldp x29, x30, [sp], #96
     ret
@@ -297,11 +298,11 @@
     stp x2, x3, [x29, #48]
     stp x4, x5, [x29, #64]
     stp x6, x7, [x29, #80]
-    sub sp, sp, #192
-    stp q0, q1, [x29, #-128]
-    stp q2, q3, [x29, #-96]
-    stp q4, q5, [x29, #-64]
-    stp q6, q7, [x29, #-32]
+    sub sp, sp, #208
+    stp q0, q1, [x29, #-144]
+    stp q2, q3, [x29, #-112]
+    stp q4, q5, [x29, #-80]
+    stp q6, q7, [x29, #-48]
     str d0, [sp, #32]
     add x9, sp, #32
     stp s1, s2, [sp, #48]
@@ -310,7 +311,7 @@
     stp x9, x10, [sp]
     add x9, x29, #32
     stp x9, x29, [sp, #16]
-    add x1, sp, #32
+    sub x1, x29, #16
     mov x0, sp
     bl handler
     mov sp, x29

@@ -79,14 +79,13 @@
     stp x0, x1, [x29, #32]
     stp x2, x3, [x29, #48]
     add x9, x29, #32
-    ldur q16, [x29, #40]
-    sub sp, sp, #48
-    str q16, [sp, #32]
+    sub sp, sp, #64
+    stp x1, x2, [sp, #32]
     add x10, sp, #32
     stp x9, x10, [sp]
     add x9, x29, #56
     str x9, [sp, #16]
-    add x1, sp, #32
+    sub x1, x29, #16
     mov x0, sp
     bl handler
     mov sp, x29
@@ -141,14 +140,16 @@
     bti c
     stp x29, x30, [sp, #-96]!
     mov x29, sp
-    sub sp, sp, #80
+    sub sp, sp, #96
     stp q0, q1, [sp, #48]
     add x9, sp, #48
     str x9, [sp]
     add x1, sp, #16
+    str x1, [x29, #16]
     mov x0, sp
     bl handler
-    ldp q0, q1, [sp, #16]
+    ldr x9, [x29, #16]
+    ldp q0, q1, [x9]
     mov sp, x29
     ldp x29, x30, [sp], #96
     ret
@@ -184,15 +185,15 @@
     stp x29, x30, [sp, #-96]!
     mov x29, sp
     sub sp, sp, #64
-    str h0, [sp, #32]
-    add x9, sp, #32
-    str h1, [sp, #48]
-    add x10, sp, #48
+    str h0, [sp, #16]
+    add x9, sp, #16
+    str h1, [sp, #32]
+    add x10, sp, #32
     stp x9, x10, [sp]
-    add x1, sp, #16
+    sub x1, x29, #16
     mov x0, sp
     bl handler
-    ldr h0, [sp, #16]
+    ldur h0, [x29, #-16]
     mov sp, x29
     ldp x29, x30, [sp], #96
     ret
@@ -235,7 +236,7 @@
     mov x29, sp
     str x8, [x29, #16]
     stp x0, x1, [x29, #32]
-    sub sp, sp, #192
+    sub sp, sp, #208
     add x14, sp, #64
     and sp, x14, #-64
     ld1 {v16.16b-v19.16b}, [x0]
@@ -293,10 +294,10 @@
     add x10, x29, #112
     stp x9, x10, [sp, #16]
     str x29, [sp, #32]
-    add x1, sp, #48
+    sub x1, x29, #16
     mov x0, sp
     bl handler
-    ldr d0, [sp, #48]
+    ldur d0, [x29, #-16]
     mov sp, x29
     ldp x29, x30, [sp], #96
     ret
@@ -319,14 +320,14 @@
     bti c
     stp x29, x30, [sp, #-96]!
     mov x29, sp
-    sub sp, sp, #48
+    sub sp, sp, #64
     str d0, [sp, #32]
     add x9, sp, #32
     add x10, x29, #96
     stp x9, x10, [sp]
     add x9, x29, #112
     stp x9, x29, [sp, #16]
-    add x1, sp, #32
+    sub x1, x29, #16
     mov x0, sp
     bl handler
     mov sp, x29
@@ -338,8 +339,10 @@
     mov x29, sp
     ldp x9, x10, [x6]
     ldr d0, [x9]
+    sub sp, sp, #32
+    str xzr, [sp, #8]
     ldr x14, [x10]
-    str x14, [sp, #-32]!
+    str x14, [sp]
     ldr w14, [x10, #8]
     str w14, [sp, #8]
     ldr x9, [x6, #16]

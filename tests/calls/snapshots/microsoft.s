@@ -83,10 +83,10 @@
     stp x3, x4, [x29, #56]
     add x9, x29, #32
     add x10, x29, #48
-    stp x9, x10, [sp, #-32]!
+    stp x9, x10, [sp, #-48]!
     add x9, x29, #64
     str x9, [sp, #16]
-    add x1, sp, #32
+    sub x1, x29, #16
     mov x0, sp
     bl handler
     ldr x18, [x29, #24]
@@ -138,14 +138,16 @@
     stp x29, x30, [sp, #-96]!
     mov x29, sp
     str x18, [x29, #24]
-    sub sp, sp, #80
+    sub sp, sp, #96
     stp q0, q1, [sp, #48]
     add x9, sp, #48
     str x9, [sp]
     add x1, sp, #16
+    str x1, [x29, #16]
     mov x0, sp
     bl handler
-    ldp q0, q1, [sp, #16]
+    ldr x9, [x29, #16]
+    ldp q0, q1, [x9]
     ldr x18, [x29, #24]
     mov sp, x29
     ldp x29, x30, [sp], #96
@@ -183,15 +185,15 @@
     mov x29, sp
     str x18, [x29, #24]
     sub sp, sp, #64
-    str h0, [sp, #32]
-    add x9, sp, #32
-    str h1, [sp, #48]
-    add x10, sp, #48
+    str h0, [sp, #16]
+    add x9, sp, #16
+    str h1, [sp, #32]
+    add x10, sp, #32
     stp x9, x10, [sp]
-    add x1, sp, #16
+    sub x1, x29, #16
     mov x0, sp
     bl handler
-    ldr h0, [sp, #16]
+    ldur h0, [x29, #-16]
     ldr x18, [x29, #24]
     mov sp, x29
     ldp x29, x30, [sp], #96
@@ -233,9 +235,10 @@
     bti c
     stp x29, x30, [sp, #-96]!
     mov x29, sp
-    stp x8, x18, [x29, #16]
+    str x18, [x29, #24]
+    str x8, [x29, #16]
     stp x0, x1, [x29, #32]
-    sub sp, sp, #192
+    sub sp, sp, #208
     add x14, sp, #64
     and sp, x14, #-64
     ld1 {v16.16b-v19.16b}, [x0]
@@ -289,10 +292,10 @@
     add x10, x29, #56
     stp x9, x10, [sp, #16]
     str x29, [sp, #32]
-    add x1, sp, #48
+    sub x1, x29, #16
     mov x0, sp
     bl handler
-    ldr d0, [sp, #48]
+    ldur d0, [x29, #-16]
     ldr x18, [x29, #24]
     mov sp, x29
     ldp x29, x30, [sp], #96
@@ -322,10 +325,10 @@
     str x7, [x29, #88]
     add x9, x29, #32
     add x10, x29, #40
-    stp x9, x10, [sp, #-32]!
+    stp x9, x10, [sp, #-48]!
     add x9, x29, #56
     stp x9, x29, [sp, #16]
-    add x1, sp, #32
+    sub x1, x29, #16
     mov x0, sp
     bl handler
     ldr x18, [x29, #24]
@@ -356,12 +359,13 @@
     bti c
     stp x29, x30, [sp, #-96]!
     mov x29, sp
-    stp x1, x18, [x29, #16]
+    str x18, [x29, #24]
+    str x1, [x29, #16]
     stp x0, x1, [x29, #32]
     str x2, [x29, #48]
     add x9, x29, #32
     add x10, x29, #48
-    stp x9, x10, [sp, #-16]!
+    stp x9, x10, [sp, #-32]!
     mov x0, sp
     bl handler
     ldp x0, x18, [x29, #16]

@@ -1,6 +1,6 @@
 //! Other architectures without the `libffi` feature: everything is refused.
 
-use super::Handler;
+use super::{Delivery, Handler};
 use crate::dynamic::signature::{Outline, Types};
 use crate::dynamic::{Engine, Error, Linker, Signature, error};
 use core::ffi::c_void;
@@ -42,6 +42,11 @@ pub fn with_caller<'a, R>(
     refuse()
 }
 
-pub fn prepare_callback(_: &Linker, _: &Signature, _: bool, _: Handler) -> Result<Receiver, Error> {
+pub fn prepare_callback(
+    _: &Linker,
+    _: &Signature,
+    _: Delivery,
+    _: Handler,
+) -> Result<Receiver, Error> {
     refuse()
 }

@@ -1,6 +1,6 @@
 //! Other architectures with the `libffi` feature: the host's own convention, through libffi.
 
-use super::Handler;
+use super::{Delivery, Handler};
 use crate::Variant;
 use crate::dynamic::signature::{Outline, Types};
 use crate::dynamic::slots::with_slots;
@@ -175,11 +175,11 @@ impl Drop for Receiver {
 pub fn prepare_callback(
     linker: &Linker,
     signature: &Signature,
-    open: bool,
+    delivery: Delivery,
     handler: Handler,
 ) -> Result<Receiver, Error> {
     let caller = Caller::new(linker, signature.outline())?;
-    if open || caller.promoted.iter().any(Option::is_some) {
+    if delivery != Delivery::Pointers || caller.promoted.iter().any(Option::is_some) {
         return Err(unsupported("a variadic callback whose tail is open or needs promotion"));
     }
     let (closure, code) = low::try_closure_alloc()
@@ -206,13 +206,15 @@ unsafe extern "C-unwind" fn receive(
     _: *mut raw::ffi_cif,
     result: *mut c_void,
     arguments: *const *const c_void,
-    (caller, handler): &(Caller, Handler),
+    context: *const (Caller, Handler),
 ) {
     // SAFETY: libffi passes the arguments of the signature, and a whole register for a narrow result.
     unsafe {
+        // The handler may drop the callback, and these with it.
+        let (returned, handler) = (hosts(&(*context).0.result), (*context).1);
         let function: unsafe extern "C-unwind" fn(_, _, _) = transmute(handler.function);
         function(arguments, result, handler.data);
-        if let Some(scalar) = hosts(&caller.result)
+        if let Some(scalar) = returned
             .filter(|&scalar| is_narrow(scalar) || matches!(scalar, Scalar::I32 | Scalar::U32))
         {
             *result.cast() = widen(scalar, result);

@@ -1,7 +1,12 @@
-//! What carries out calls and callbacks.
+//! What carries out calls and callbacks. Each backend offers the same items:
 //!
-//! Each backend offers `prepare_call`, `with_caller` and `prepare_callback`, with the types `Caller`
-//! and `Receiver`. AArch64 adds `ScalarCall`, a shorter way for most one-shot calls.
+//! - `prepare_call` gives a `Caller`, and `with_caller` lends one for a borrowed signature. Its `call`
+//!   takes pointers, and its `try_call` values.
+//! - `try_call_once` makes a one-shot call.
+//! - `prepare_callback` gives a `Receiver`. It can have [`Delivery::Values`] if `delivers_values`.
+//!
+//! A function that tries may return `false` and make no call, though it may write to the result's
+//! buffer. The values are then checked one by one, which finds any error, and go by pointer.
 
 use core::ffi::c_void;
 
@@ -11,12 +16,14 @@ cfg_select! {
         pub use aarch64::*;
     }
     feature = "libffi" => {
+        mod by_pointer;
         mod libffi;
-        pub use self::libffi::*;
+        pub use self::{by_pointer::*, libffi::*};
     }
     _ => {
         mod absent;
-        pub use absent::*;
+        mod by_pointer;
+        pub use {absent::*, by_pointer::*};
     }
 }
 
@@ -27,4 +34,12 @@ pub struct Handler {
     /// An `extern "C" fn` of the array of arguments, the result's address and `data`.
     pub function: *const c_void,
     pub data: *const c_void,
+}
+
+/// What a handler's array holds. `emit::Delivery` has the details.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Delivery {
+    Pointers,
+    Open,
+    Values,
 }

@@ -3,6 +3,8 @@
 use super::node::Form;
 use super::{Repr, Type};
 use crate::Variant;
+#[cfg(target_arch = "aarch64")]
+use crate::{layout::Layout, layout::Members, plan::Classified};
 use alloc::sync::Arc;
 
 impl Type {
@@ -10,6 +12,44 @@ impl Type {
     #[inline]
     pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
         matches!((&self.0, &other.0), (Repr::Node(a), Repr::Node(b)) if Arc::ptr_eq(a, b))
+    }
+
+    /// Whether every variant passes both alike, and a checked call takes the same kind of value.
+    #[cfg(target_arch = "aarch64")]
+    #[inline]
+    pub(crate) fn is_passed_like(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Repr::Node(a), Repr::Node(b)) => {
+                let same = |(a, b): (&Classified, &Classified)| a.layout == b.layout;
+                a.flaws == b.flaws && a.classified.iter().zip(&b.classified).all(same)
+            }
+            (Repr::Scalar(a), Repr::Scalar(b)) => a == b,
+            (a, b) => matches!((a, b), (Repr::VaList, Repr::VaList)),
+        }
+    }
+
+    /// A number that is the same for types that are [passed alike](Self::is_passed_like).
+    #[cfg(target_arch = "aarch64")]
+    #[inline]
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let of = |layout: &Layout| {
+            let members = match layout.members {
+                Members::Uniform { size, vector, .. } => size << 1 | u8::from(vector),
+                members => (members == Members::Empty).into(),
+            };
+            let aligns =
+                [layout.align, layout.member_align].map(|align| align.trailing_zeros() as u8);
+            let kind = layout.kind as u8 | u8::from(layout.class.is_some()) << 4;
+            let rest = u32::from_le_bytes([kind, members, aligns[0], aligns[1]]);
+            u64::from(layout.size) << 32 | u64::from(rest)
+        };
+        match &self.0 {
+            Repr::Scalar(scalar) => *scalar as u64,
+            Repr::VaList => u64::MAX,
+            Repr::Node(node) => {
+                of(&node.classified[0].layout) ^ of(&node.classified[2].layout).rotate_left(13)
+            }
+        }
     }
 
     /// Whether this type in `variant` has the members, layout and placement of `other` in `theirs`.

@@ -10,7 +10,8 @@ pub use record::{Field, Record};
 
 use super::{Error, error};
 use crate::Variant;
-use crate::layout::{self, Kind, Layout, Members, Scalar};
+use crate::emit::tagged;
+use crate::layout::{Kind, Layout, Members, Scalar};
 use crate::plan::Classified;
 use alloc::sync::Arc;
 use node::{Flaw, Form, Node};
@@ -30,14 +31,23 @@ use node::{Flaw, Form, Node};
 /// # Ok::<(), abi64::Error>(())
 /// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub struct Type(Repr);
 
+/// Loaders compare and lend nodes where `emit::tagged` says that they are.
 #[derive(Clone, PartialEq, Eq, Hash)]
+#[repr(u8)]
 enum Repr {
     Scalar(Scalar),
     VaList,
     Node(Arc<Node>),
 }
+
+const _: () = assert!(
+    cfg!(not(target_arch = "aarch64"))
+        || (size_of::<Type>() == tagged::TYPE_SIZE as usize
+            && size_of::<Arc<Node>>() == tagged::TYPE_IDENTITY as usize)
+);
 
 /// What a [`Type`] is made of. To tell scalars of one family apart, compare with its constants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -226,37 +236,62 @@ impl Type {
     }
 
     #[inline]
-    pub(crate) fn layout(&self, variant: Variant) -> &Layout {
-        const VA_LIST: [Layout; 3] = [
-            layout::va_list(Variant::Aapcs64),
-            layout::va_list(Variant::Apple),
-            layout::va_list(Variant::Microsoft),
-        ];
+    pub(crate) fn classified(&self, variant: Variant) -> &Classified {
         match &self.0 {
-            Repr::Scalar(scalar) => &Classified::of(*scalar, variant).layout,
-            Repr::VaList => &VA_LIST[variant as usize],
-            Repr::Node(node) => &node.layouts[variant as usize],
+            Repr::Scalar(scalar) => Classified::of(*scalar, variant),
+            Repr::VaList => Classified::va_list(variant),
+            Repr::Node(node) => &node.classified[variant as usize],
         }
+    }
+
+    #[inline]
+    pub(crate) fn layout(&self, variant: Variant) -> &Layout {
+        &self.classified(variant).layout
     }
 
     /// The layout, unless the type cannot be used in `variant`.
     #[inline]
     pub(crate) fn usable_layout(&self, variant: Variant) -> Result<&Layout, Error> {
-        let layout = self.layout(variant);
-        if let Repr::Node(node) = &self.0
-            && let Some(flaw) = node.flaws[variant as usize]
-            // With no data, Rust's layout does not matter: nothing is read or written.
-            && !(flaw == Flaw::UnlikeRust && layout.members == Members::Empty)
-        {
-            return Err(flaw.error(variant));
+        match self.flaw(variant) {
+            Some(flaw) => Err(flaw.error(variant)),
+            None => Ok(self.layout(variant)),
         }
-        Ok(layout)
+    }
+
+    #[inline]
+    fn flaw(&self, variant: Variant) -> Option<Flaw> {
+        let flaw = self.node()?.flaws[variant as usize]?;
+        // With no data, Rust's layout does not matter: nothing is read or written.
+        (flaw != Flaw::UnlikeRust || self.layout(variant).members != Members::Empty).then_some(flaw)
+    }
+
+    /// The classification of a type that `variant` can pass as a value, whose bytes can be moved.
+    #[cfg(target_arch = "aarch64")]
+    #[inline]
+    pub(crate) fn passable(&self, variant: Variant) -> Option<&Classified> {
+        let is_passable = match &self.0 {
+            Repr::Scalar(scalar) => *scalar != Scalar::Void,
+            Repr::VaList => true,
+            Repr::Node(node) => !matches!(node.form, Form::Array(..)) && !self.is_pinned(),
+        };
+        (is_passable && self.flaw(variant).is_none()).then(|| self.classified(variant))
+    }
+
+    /// Whether this is a C type that `variant` can use, whose aggregates hold their own bytes.
+    #[inline]
+    pub(crate) fn has_inline_values(&self, variant: Variant) -> bool {
+        self.node().is_some_and(|node| {
+            let layout = &node.classified[variant as usize].layout;
+            node.flaws[variant as usize].is_none()
+                && layout.class.is_none()
+                && !tagged::is_on_heap(layout.size, layout.align)
+        })
     }
 
     /// Whether this is a C++ class whose bytes must not be moved.
     #[inline]
     pub(crate) fn is_pinned(&self) -> bool {
-        self.node().is_some_and(|node| node.layouts[0].traits().is_pinned())
+        self.node().is_some_and(|node| node.classified[0].layout.traits().is_pinned())
     }
 
     /// How many fields, elements, lanes or parts there are.

@@ -1,9 +1,10 @@
-//! A type with parts, laid out once for every variant.
+//! A type with parts, laid out and classified once for every variant.
 
 use super::{Record, Repr, Type};
 use crate::Variant;
 use crate::dynamic::{Error, error};
-use crate::layout::{Kind, Layout, Member, RecordBuilder};
+use crate::layout::{Kind, Layout, Member, RecordBuilder, Scalar};
+use crate::plan::Classified;
 use alloc::boxed::Box;
 use alloc::sync::Arc;
 use core::hash::{Hash, Hasher};
@@ -47,7 +48,7 @@ impl Flaw {
 /// Arrays of three are indexed by variant.
 pub struct Node {
     pub form: Form,
-    pub layouts: [Layout; 3],
+    pub classified: [Classified; 3],
     /// Each field's offset in bits, if this is a record.
     pub offsets: Box<[[u64; 3]]>,
     pub flaws: [Option<Flaw>; 3],
@@ -75,7 +76,7 @@ impl Node {
     /// Also returns whether the size is within the limit in every variant.
     pub fn new(form: Form) -> (Self, bool) {
         let mut node = Self {
-            layouts: [Layout::VOID; 3],
+            classified: [*Classified::of(Scalar::Void, Variant::Aapcs64); 3],
             offsets: Box::default(),
             flaws: [None; 3],
             required_align: 0,
@@ -109,10 +110,11 @@ impl Node {
                 Form::Record(record) => node.lay_out(record, variant),
             };
             fits &= layout.is_some();
-            node.layouts[variant as usize] = layout.unwrap_or(Layout::POINTER);
+            node.classified[variant as usize] =
+                Classified::new(layout.unwrap_or(Layout::POINTER), variant);
         }
         if matches!(&form, Form::Record(record) if record.alignment().is_some()) {
-            node.required_align = node.layouts[Variant::Microsoft as usize].align;
+            node.required_align = node.classified[Variant::Microsoft as usize].layout.align;
         }
         (Self { form, ..node }, fits)
     }

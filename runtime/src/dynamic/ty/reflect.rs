@@ -41,7 +41,7 @@ impl Type {
         };
         let (mut node, fits) = Node::new(form);
         for &variant in Variant::ALL {
-            let (ours, rusts) = (&node.layouts[variant as usize], &description.layout);
+            let (ours, rusts) = (&node.classified[variant as usize].layout, &description.layout);
             let essence = |of: &Layout| (of.size, of.align, of.member_align, of.members);
             if !fits || essence(ours) != essence(rusts) {
                 node.flaws[variant as usize] = Some(Flaw::UnlikeRust);

@@ -1,7 +1,7 @@
 //! Values with parts, read and written field by field.
 
 use super::Value;
-use super::storage::Storage;
+use super::storage::Place;
 use crate::Variant;
 use crate::dynamic::ty::Part;
 use crate::dynamic::{Error, Type, TypeKind, error};
@@ -24,11 +24,12 @@ use core::fmt;
 /// assert!(at.set("y", 5.0f64).is_err());
 /// # Ok::<(), abi64::Error>(())
 /// ```
-#[derive(Clone)]
+#[repr(C)]
 pub struct Aggregate {
-    bytes: Storage,
-    ty: Type,
-    variant: Variant,
+    pub(super) place: Place,
+    pub(super) ty: Type,
+    pub(super) variant: Variant,
+    pub(super) is_on_heap: bool,
 }
 
 /// An index or a name, which picks a field of an [`Aggregate`].
@@ -93,14 +94,14 @@ impl Aggregate {
                 "a `{ty}` must not be moved; use a `Value::Pointer` to the object"
             ));
         }
-        let layout = ty.usable_layout(variant)?;
-        Ok(Self { bytes: Storage::zeroed(layout.size, layout.align), ty: ty.clone(), variant })
+        ty.usable_layout(variant)?;
+        Ok(Self::allocate(ty, variant))
     }
 
     /// A copy of one field, element, lane or part.
     pub fn get(&self, key: impl FieldKey) -> Result<Value, Error> {
         let Part { ty, bit_offset, bits } = find(&self.ty, self.variant, key)?;
-        let bytes = self.bytes.as_ptr();
+        let bytes = self.bytes();
         // SAFETY: a part lies inside its aggregate, and a `u128` holds any bit-field's type.
         unsafe {
             match bits {
@@ -119,8 +120,8 @@ impl Aggregate {
 
     /// Changes one field, element, lane or part. A value that a bit-field cannot hold is an error.
     pub fn set(&mut self, key: impl FieldKey, value: impl Into<Value>) -> Result<(), Error> {
+        let (value, bytes) = (value.into(), self.bytes_mut());
         let Part { ty, bit_offset, bits } = find(&self.ty, self.variant, key)?;
-        let (value, bytes) = (value.into(), self.bytes.as_mut_ptr());
         let mut raw = 0u128;
         let to = if bits.is_some() {
             (&raw mut raw).cast()
@@ -169,13 +170,13 @@ impl Aggregate {
     /// The address of the bytes, aligned for the type. It changes when the aggregate is moved.
     #[inline]
     pub fn as_ptr(&self) -> *const c_void {
-        self.bytes.as_ptr().cast()
+        self.bytes().cast()
     }
 
     /// The same, for a function that fills the value in.
     #[inline]
     pub fn as_mut_ptr(&mut self) -> *mut c_void {
-        self.bytes.as_mut_ptr().cast()
+        self.bytes_mut().cast()
     }
 
     fn values(&self) -> impl Iterator<Item = Value> {

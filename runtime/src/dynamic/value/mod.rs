@@ -1,27 +1,22 @@
 //! C values whose types are known at run time.
 
 mod aggregate;
-mod bytes;
 mod convert;
+mod memory;
 mod printf;
 mod rust_types;
 mod storage;
 mod va_buffer;
 
 pub use aggregate::{Aggregate, FieldKey};
+pub(super) use memory::Payload;
 pub use va_buffer::VaBuffer;
 
 use super::{Error, Type, error};
+use crate::emit::tagged;
 use crate::layout::Scalar;
-use crate::plan::Classified;
 use crate::{Bf16, F16, F128, RawVaList, Variant};
-use bytes::{copy, copy_scalar};
 use core::ffi::c_void;
-use core::mem::MaybeUninit;
-use core::ptr;
-
-/// Where the contents of every kind of [`Value`] begin, as `repr(C, u8)` guarantees.
-const PAYLOAD: usize = align_of::<Value>();
 
 macro_rules! values {
     ($($(#[$doc:meta])* $name:ident $(($payload:ty))?,)*) => {
@@ -40,7 +35,7 @@ macro_rules! values {
         pub enum Value {
             $($(#[$doc])* $name $(($payload))? = Scalar::$name as u8,)*
             /// A struct, union, array, vector or complex number.
-            Aggregate(Aggregate) = 64,
+            Aggregate(Aggregate) = tagged::AGGREGATE,
             /// A `va_list`.
             VaList(RawVaList),
         }
@@ -56,16 +51,6 @@ macro_rules! values {
                     (_, Self::Aggregate(aggregate)) => aggregate.ty(),
                     _ => const { &Type::VA_LIST },
                 }
-            }
-
-            /// The scalar that it is, and the address of its bytes.
-            #[inline(always)]
-            pub(super) fn as_scalar(&self) -> Option<(Scalar, *const c_void)> {
-                let scalar = match self {
-                    $(Self::$name { .. } => Scalar::$name,)*
-                    _ => return None,
-                };
-                Some((scalar, self.payload()))
             }
 
             /// The name of the kind that a type takes, for errors.
@@ -124,177 +109,20 @@ unsafe impl Send for Value {}
 unsafe impl Sync for Value {}
 
 impl Value {
-    /// Copies a value of type `ty` out of memory.
-    ///
-    /// # Safety
-    ///
-    /// `address` must point at such a value, as `variant` lays it out, with every field initialised.
-    /// It need not be aligned.
-    #[inline(always)]
-    pub unsafe fn read(ty: &Type, variant: Variant, address: *const c_void) -> Result<Self, Error> {
-        let size = ty.size(variant);
-        // SAFETY: the caller's promise, and `produce` gives room for `size` bytes.
-        unsafe { Self::produce(ty, variant, |to| copy(address, to, size)) }
-    }
-
-    /// Copies this value into memory, if it is of type `ty`.
-    ///
-    /// # Safety
-    ///
-    /// `address` must be valid for writing `ty.size(variant)` bytes. It need not be aligned.
-    #[inline]
-    pub unsafe fn write(
-        &self,
-        ty: &Type,
-        variant: Variant,
-        address: *mut c_void,
-    ) -> Result<(), Error> {
-        let from = self.bytes_as(ty, variant).ok_or_else(|| self.mismatch(ty, variant))?;
-        // SAFETY: the value has the type's size, and the caller vouches for the room.
-        unsafe { copy(from, address, ty.size(variant)) };
-        Ok(())
-    }
-
-    /// Makes a value by lending `fill` a buffer with the size and alignment of `ty`.
-    ///
-    /// # Safety
-    ///
-    /// `fill` must write a value of that type.
-    #[inline(always)]
-    pub(super) unsafe fn produce(
-        ty: &Type,
-        variant: Variant,
-        fill: impl FnOnce(*mut c_void),
-    ) -> Result<Self, Error> {
-        if let Some(scalar) = ty.as_scalar() {
-            // Filling a whole `Value` would have it copied whole.
-            let mut payload = MaybeUninit::<u128>::uninit();
-            fill(payload.as_mut_ptr().cast());
-            let mut value = MaybeUninit::uninit();
-            // SAFETY: `fill` supplied the payload.
-            unsafe {
-                Self::init_scalar(&mut value, Classified::of(scalar, variant).resolved, payload);
-                Ok(value.assume_init())
-            }
-        } else {
-            Self::produce_other(ty, variant, fill)
-        }
-    }
-
-    /// With one variable and one way out, the value is built where the caller wants it.
-    #[inline(never)]
-    fn produce_other(
-        ty: &Type,
-        variant: Variant,
-        fill: impl FnOnce(*mut c_void),
-    ) -> Result<Self, Error> {
-        let mut value = if ty.is_va_list() {
-            Ok(Self::VaList(RawVaList::on_stack(variant, ptr::null_mut())))
-        } else {
-            Aggregate::zeroed(ty, variant).map(Self::Aggregate)
-        };
-        match &mut value {
-            Ok(Self::Aggregate(aggregate)) => fill(aggregate.as_mut_ptr()),
-            Ok(Self::VaList(list)) => fill((&raw mut list.cursor).cast()),
-            _ => {}
-        }
-        value
-    }
-
-    /// [`read`](Self::read) for a fixed-size scalar, straight into `slot`.
-    ///
-    /// # Safety
-    ///
-    /// The same.
-    #[inline(always)]
-    pub(super) unsafe fn read_scalar(
-        slot: &mut MaybeUninit<Self>,
-        scalar: Scalar,
-        address: *const c_void,
-    ) {
-        let tag = slot.as_mut_ptr().cast::<u8>();
-        // SAFETY: the caller's promise. The tag is the first byte, and no scalar is larger than the payload.
-        unsafe {
-            *tag = scalar as u8;
-            copy_scalar(address, tag.add(PAYLOAD).cast(), scalar);
-        }
-    }
-
-    /// [`write`](Self::write) for a fixed-size scalar. Returns whether this value is one of that type.
-    ///
-    /// # Safety
-    ///
-    /// The same.
-    #[inline(always)]
-    pub(super) unsafe fn write_scalar(&self, scalar: Scalar, address: *mut c_void) -> bool {
-        let matches = self.tag() == scalar as u8;
-        if matches {
-            // SAFETY: the caller's promise, and the payload is of that type.
-            unsafe { copy_scalar(self.payload(), address, scalar) };
-        }
-        matches
-    }
-
-    /// # Safety
-    ///
-    /// `payload` must start with a value of the fixed-size type `scalar`.
-    #[inline(always)]
-    unsafe fn init_scalar(
-        slot: &mut MaybeUninit<Self>,
-        scalar: Scalar,
-        payload: MaybeUninit<u128>,
-    ) {
-        let tag = slot.as_mut_ptr().cast::<u8>();
-        // SAFETY: the tag is the first byte.
-        unsafe {
-            *tag = scalar as u8;
-            *tag.add(PAYLOAD).cast() = payload;
-            if scalar == Scalar::Bool {
-                core::hint::cold_path();
-                *tag.add(PAYLOAD) = u8::from(*tag.add(PAYLOAD) != 0);
-            }
-        }
-    }
-
-    /// For a scalar, the number of its [`Scalar`].
-    #[inline(always)]
-    fn tag(&self) -> u8 {
-        // SAFETY: the tag is the first byte.
-        unsafe { *ptr::from_ref(self).cast() }
-    }
-
-    #[inline(always)]
-    fn payload(&self) -> *const c_void {
-        ptr::from_ref(self).wrapping_byte_add(PAYLOAD).cast()
-    }
-
-    /// The address of the bytes, if it takes no more than a glance to see that they are of type `ty`.
-    #[inline(always)]
-    pub(super) fn bytes_if_exactly(&self, ty: &Type, variant: Variant) -> Option<*const c_void> {
-        match (ty.as_scalar(), self) {
-            (Some(scalar), _) => {
-                let matches = self.tag() == Classified::of(scalar, variant).resolved as u8;
-                matches.then(|| self.payload())
-            }
-            (_, Self::Aggregate(aggregate)) => (aggregate.ty().is_clone_of(ty)
-                && aggregate.variant() == variant)
-                .then(|| aggregate.as_ptr()),
-            _ => None,
-        }
-    }
-
     /// The address of the bytes, if the value is of type `ty`.
     #[inline(always)]
     fn bytes_as(&self, ty: &Type, variant: Variant) -> Option<*const c_void> {
-        self.bytes_if_exactly(ty, variant).or_else(|| match self {
+        match self {
             Self::Aggregate(aggregate) => {
-                aggregate.ty().matches(aggregate.variant(), ty, variant).then(|| aggregate.as_ptr())
+                let is_same = aggregate.ty().is_clone_of(ty) && aggregate.variant() == variant;
+                (is_same || aggregate.ty().matches(aggregate.variant(), ty, variant))
+                    .then(|| aggregate.as_ptr())
             }
             Self::VaList(list) => {
                 (ty.is_va_list() && list.variant() == variant).then(|| list.as_ptr())
             }
-            _ => None,
-        })
+            _ => (self.tag() == Self::tag_for(ty, variant)).then(|| self.payload()),
+        }
     }
 
     /// What a raw call takes for this value as an argument of type `ty`.

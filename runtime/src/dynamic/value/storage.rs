@@ -1,90 +1,83 @@
 //! The bytes of an aggregate.
 
+use super::Aggregate;
+use crate::Variant;
+use crate::dynamic::Type;
+use crate::emit::tagged::{INLINE, is_on_heap};
 use alloc::alloc::{Layout, alloc_zeroed, dealloc, handle_alloc_error};
 use core::mem::MaybeUninit;
 use core::ptr::{self, NonNull};
 
-/// Room for any aggregate that travels in registers, and for a 4x4 matrix of floats.
-const INLINE: usize = 64;
-
+/// The bytes themselves, or their address if they are many or over-aligned.
 #[derive(Clone, Copy)]
 #[repr(C, align(16))]
-union Place {
+pub union Place {
     inline: [MaybeUninit<u8>; INLINE],
     heap: NonNull<u8>,
 }
 
-/// Bytes with a given alignment, on the heap only if they are many or over-aligned.
-pub struct Storage {
-    place: Place,
-    size: u32,
-    align: u32,
+// SAFETY: an aggregate owns its bytes, as a `Box` does.
+unsafe impl Send for Place {}
+// SAFETY: as above.
+unsafe impl Sync for Place {}
+
+impl Place {
+    pub const ZERO: Self = Self { inline: [MaybeUninit::new(0); INLINE] };
 }
 
-// SAFETY: it owns its bytes, as a `Box` does.
-unsafe impl Send for Storage {}
-// SAFETY: as above.
-unsafe impl Sync for Storage {}
-
-impl Storage {
-    /// `align` is a power of two, as every layout's is.
+impl Aggregate {
+    /// Zeroed bytes for any type.
     #[inline]
-    pub fn zeroed(size: u32, align: u32) -> Self {
-        let mut place = Place { inline: [MaybeUninit::new(0); INLINE] };
-        if let Some(layout) = heap_layout(size, align) {
+    pub(super) fn allocate(ty: &Type, variant: Variant) -> Self {
+        let (layout, mut place) = (ty.layout(variant), Place::ZERO);
+        let is_on_heap = is_on_heap(layout.size, layout.align);
+        if is_on_heap {
+            let layout = heap_layout(ty, variant);
             // SAFETY: the layout's size is not zero.
             place.heap = NonNull::new(unsafe { alloc_zeroed(layout) })
                 .unwrap_or_else(|| handle_alloc_error(layout));
         }
-        Self { place, size, align }
+        Self { place, ty: ty.clone(), variant, is_on_heap }
     }
 
     #[inline]
-    pub fn as_ptr(&self) -> *const u8 {
+    pub(super) fn bytes(&self) -> *const u8 {
         self.heap().map_or((&raw const self.place).cast(), <*mut u8>::cast_const)
     }
 
     #[inline]
-    pub fn as_mut_ptr(&mut self) -> *mut u8 {
+    pub(super) fn bytes_mut(&mut self) -> *mut u8 {
         self.heap().unwrap_or((&raw mut self.place).cast())
     }
 
     #[inline]
     fn heap(&self) -> Option<*mut u8> {
-        // SAFETY: `zeroed` stored a pointer under the same condition.
-        unsafe {
-            if is_on_heap(self.size, self.align) { Some(self.place.heap.as_ptr()) } else { None }
-        }
+        // SAFETY: the flag says which field was written.
+        if self.is_on_heap { Some(unsafe { self.place.heap.as_ptr() }) } else { None }
     }
 }
 
-#[inline]
-fn is_on_heap(size: u32, align: u32) -> bool {
-    size as usize > INLINE || align > 16
+#[inline(never)]
+fn heap_layout(ty: &Type, variant: Variant) -> Layout {
+    Layout::from_size_align(ty.size(variant).max(1), ty.align(variant))
+        .expect("a type is at most 1 GiB, and its alignment a power of two")
 }
 
-#[inline]
-fn heap_layout(size: u32, align: u32) -> Option<Layout> {
-    // SAFETY: the alignment is a power of two, and both are at most 1 GiB.
-    is_on_heap(size, align)
-        .then(|| unsafe { Layout::from_size_align_unchecked(size.max(1) as usize, align as usize) })
-}
-
-impl Clone for Storage {
+impl Clone for Aggregate {
     fn clone(&self) -> Self {
-        let mut copy = Self::zeroed(self.size, self.align);
+        let (mut copy, size) = (Self::allocate(&self.ty, self.variant), self.ty.size(self.variant));
         // SAFETY: both have `size` bytes.
-        unsafe { ptr::copy_nonoverlapping(self.as_ptr(), copy.as_mut_ptr(), self.size as usize) };
+        unsafe { ptr::copy_nonoverlapping(self.bytes(), copy.bytes_mut(), size) };
         copy
     }
 }
 
-impl Drop for Storage {
+impl Drop for Aggregate {
     #[inline]
     fn drop(&mut self) {
-        if let Some(layout) = heap_layout(self.size, self.align) {
-            // SAFETY: `zeroed` allocated it with this layout.
-            unsafe { dealloc(self.as_mut_ptr(), layout) }
+        if let Some(bytes) = self.heap() {
+            // SAFETY: `allocate` allocated it with this layout. Those that a loader makes are never dropped.
+            unsafe { dealloc(bytes, heap_layout(&self.ty, self.variant)) }
         }
     }
 }

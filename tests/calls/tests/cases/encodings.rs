@@ -54,6 +54,8 @@ fn others() -> Vec<Instruction> {
         all.extend([5, 8, 16, 29].into_iter().flat_map(|bits| {
             [AlignDown(a, b, bits), OrShifted(a, b, 14, bits), ShiftRight(a, b, bits)]
         }));
+        all.extend([CompareWith(a, 0), CompareWith(b, 255), SetIfUnequal(a)]);
+        all.extend([Constant(a, 0), Constant(b, 0xffff), KeepLow(a, 8), KeepLow(b, 56)]);
         all.extend(NARROW.map(|view| Extend(a, b, view)));
         all.extend(
             [View::H, View::S]

@@ -1,15 +1,18 @@
 //! The address of a callback, in either engine.
 
-use super::cache::{Purpose, Shared};
+use super::cache::{Key, Purpose, Shared};
+use super::routine::{Failure, Routine, Way};
 use super::trampolines::{self, Trampoline};
-use super::{State, allows_jit, interpreter, or_interpreter, with_state};
-use crate::dynamic::engine::Handler;
+use super::{State, with_engine, with_state};
+use crate::dynamic::engine::{Delivery, Handler};
 use crate::dynamic::{Engine, Error, Linker, Signature, error};
 use crate::os::OsError;
 use core::ffi::c_void;
-use core::ptr;
 
-/// A trampoline, and the thunk or steps that it leads to.
+/// The most values that a loader builds on the stack.
+const MOST_VALUES: usize = 32;
+
+/// A trampoline, and the routine that it leads to.
 pub struct Receiver {
     trampoline: Trampoline,
     routine: Shared,
@@ -22,7 +25,7 @@ impl Receiver {
     }
 
     pub fn engine(&self) -> Engine {
-        if self.routine.is_code() { Engine::Jit } else { Engine::Interpreter }
+        if self.routine.is_generated() { Engine::Jit } else { Engine::Interpreter }
     }
 }
 
@@ -36,39 +39,30 @@ impl Drop for Receiver {
     }
 }
 
+#[inline]
+pub fn delivers_values(signature: &Signature) -> bool {
+    signature.parameters().len() <= MOST_VALUES && signature.has_plain_values()
+}
+
 pub fn prepare_callback(
     linker: &Linker,
     signature: &Signature,
-    open: bool,
+    delivery: Delivery,
     handler: Handler,
 ) -> Result<Receiver, Error> {
-    let variant = linker.variant;
-    // The outer error is the signature's, and the inner the system's.
-    let receive = |generated: bool| -> Result<Result<Receiver, OsError>, Error> {
-        let purpose = Purpose::Callback { open, generated };
-        let recalled = with_state(|state| {
-            let routine = state.cache.recall(signature, variant, purpose)?;
-            Some(state.attach(routine, handler))
-        });
-        if let Some(outcome) = recalled {
-            return Ok(outcome);
-        }
-        signature.outline().with_plan(variant, |plan, _| {
-            Ok(with_state(|state| {
-                let routine = state.cache.share(purpose, plan, &mut state.arena)?;
-                state.cache.remember(signature, variant, purpose, &routine);
-                state.attach(routine, handler)
-            }))
-        })
+    let receive = |is_generated, state: &mut State| {
+        let key =
+            Key { purpose: Purpose::Callback(delivery), variant: linker.variant, is_generated };
+        let build = || Routine::build(key, signature, &mut state.arena);
+        let routine = state.cache.share(key, signature, build)?;
+        state.attach(routine, handler).map_err(Failure::System)
     };
-    if allows_jit(linker.engine)
-        && let Some(receiver) = or_interpreter(linker.engine, receive(true)?)?
-    {
-        return Ok(receiver);
-    }
-    receive(false)?.map_err(|cause| {
+    with_engine(linker.engine, receive, |cause| {
         let count = trampolines::BUILT_IN;
-        error!(System, "all {count} built-in callbacks are in use and no more can be mapped: {cause}; drop some, or share one among many users")
+        error!(
+            System,
+            "all {count} built-in callbacks are in use and no more can be mapped: {cause}; drop some, or share one among many users"
+        )
     })
 }
 
@@ -76,11 +70,12 @@ impl State {
     /// Gives `routine` an address of its own, or else ends that use of it.
     #[inline]
     fn attach(&mut self, routine: Shared, handler: Handler) -> Result<Receiver, OsError> {
+        let Way { entry, context } = routine.routine().way;
         // The built-in table is a little slower, and is kept for those who have nothing else.
-        let trampoline = if routine.is_code() {
-            self.trampolines.take_mapped(routine.address(), handler, ptr::null())
+        let trampoline = if routine.is_generated() {
+            self.trampolines.take_mapped(entry, handler, context)
         } else {
-            self.trampolines.take_any(interpreter::callback_entry(), handler, routine.address())
+            self.trampolines.take_any(entry, handler, context)
         };
         match trampoline {
             Ok(trampoline) => Ok(Receiver { trampoline, routine }),
@@ -92,3 +87,5 @@ impl State {
         }
     }
 }
+
+const _: () = assert!(trampolines::SLOT_STEPS == crate::emit::SLOT_LOADER as usize);

@@ -1,28 +1,35 @@
 //! The interpreter: a plan becomes a flat list of steps, which prebuilt assembly follows.
 //!
-//! All decisions are made when the list is compiled. A step names its operation by an offset into one
-//! routine, so dispatch is a load, an addition and a jump, and one unwind entry covers everything.
+//! It is one more loader behind the JIT's entries. All decisions are made when the list is compiled.
+//! A step holds the address of its operation, so dispatch is a load and a jump.
 
-/// Defines an enum of operations and the routine that holds their code.
+use core::ffi::c_void;
+
+/// Defines an enum of operations, and a routine that holds their code and returns its address.
 ///
-/// Between operations x4 points at the next step and x15 at the first operation. On entry to one, w10
-/// is its step's `offset` and `[x4, #-4]` its `size`. Every string must be one instruction, since they
-/// are counted. An operation ends in `next`, `leave`, or `on` to the one below it. Two are added at the
-/// end: `CopyBytes` copies `size` bytes from x9 to x12, and `Allocate` lowers SP by `offset` and aligns
-/// it to `size`, touching each page, and leaves a copy of it in x14.
+/// Between operations the register `$steps` points at the next step. On entry to one, x10 is its
+/// operand: w10 the step's `offset`, bits 32 to 55 its `size`, and the rest its tag. Every string must be
+/// one instruction, since they are counted. An operation ends in `next`, or goes `on`: below, or away.
+/// One that is marked `fetch` starts with the lines of `$fetch`, which hold its landing pads.
+///
+/// An entry calls the first operation. Two are added at the end: `CopyBytes` copies `size` bytes from
+/// x9 to x12, and `Allocate` lowers SP by `offset` and aligns it to `size`, touching each page, and
+/// leaves a copy of it in x14.
 macro_rules! interpreter {
     (
         $(#[$doc:meta])*
-        fn $routine:ident($($operands:tt)*);
+        fn $routine:ident($steps:literal $(, $($operands:tt)*)?);
+        fetch $fetch:tt
         enter [$($enter:literal),* $(,)?]
-        $($(#[$op_doc:meta])* $op:ident [$($line:literal),* $(,)?] $end:ident)*
+        $($(#[$op_doc:meta])* $op:ident $(: $kind:ident)? [$($line:literal),* $(,)?] $end:ident)*
     ) => {
         interpreter! {
-            @define $(#[$doc])* $routine [$($operands)*] [$($enter)*]
-            $($(#[$op_doc])* $op [$($line)*] $end)*
+            @define $(#[$doc])* $routine $steps [$($($operands)*)?] $fetch
+            Enter [enter] [$($enter)*] next
+            $($(#[$op_doc])* $op [$($kind)?] [$($line)*] $end)*
             #[allow(dead_code, reason = "the operation above runs on into it")]
-            CopyBytes [
-                "ldur w11, [x4, #-4]"
+            CopyBytes [] [
+                "ubfx x11, x10, #32, #24"
                 "subs w11, w11, #32"
                 "b.lo 3f"
                 "2: ldp q16, q17, [x9], #32"
@@ -45,8 +52,8 @@ macro_rules! interpreter {
                 "ldrb w13, [x9]"
                 "strb w13, [x12]\n2:"
             ] next
-            Allocate [
-                "ldur w11, [x4, #-4]"
+            Allocate [] [
+                "lsr x11, x10, #32"
                 "sub x14, sp, w10, uxtw"
                 "neg x11, x11"
                 "and x14, x14, x11"
@@ -60,8 +67,8 @@ macro_rules! interpreter {
         }
     };
     (
-        @define $(#[$doc:meta])* $routine:ident [$($operands:tt)*] [$($enter:literal)*]
-        $($(#[$op_doc:meta])* $op:ident [$($line:literal)*] $end:ident)*
+        @define $(#[$doc:meta])* $routine:ident $steps:literal [$($operands:tt)*] $fetch:tt
+        $($(#[$op_doc:meta])* $op:ident $kind:tt [$($line:literal)*] $end:ident)*
     ) => {
         #[derive(Clone, Copy)]
         enum Op {
@@ -69,79 +76,80 @@ macro_rules! interpreter {
         }
 
         impl Op {
-            /// The distance from the first operation.
-            #[inline]
-            fn offset(self) -> u32 {
-                const LENGTHS: &[usize] = &[$(1 + <[&str]>::len(&[$($line),*]) + interpreter!(@length $end)),*];
-                const OFFSETS: [u32; LENGTHS.len()] = super::offsets(LENGTHS);
-                OFFSETS[self as usize]
-            }
-
             #[inline]
             fn step(self, offset: i32, size: u32) -> Step {
-                Step { op: self.offset(), offset, size }
+                const LENGTHS: &[usize] = &[$(
+                    interpreter!(@length $kind $fetch) + <[&str]>::len(&[$($line),*]) + interpreter!(@length $end)
+                ),*];
+                const OFFSETS: [u16; LENGTHS.len()] = super::offsets(LENGTHS);
+                let op = $routine().wrapping_byte_add(OFFSETS[self as usize].into());
+                Step { op, operand: u64::from(offset.cast_unsigned()) | u64::from(size) << 32 }
             }
         }
 
         $(#[$doc])*
         #[unsafe(naked)]
-        unsafe extern "C-unwind" fn $routine() {
+        extern "C" fn $routine() -> *const core::ffi::c_void {
             core::arch::naked_asm!(
-                framed_begin!(),
-                $($enter,)*
-                "adr x15, 8f",
-                interpreter!(@end next),
+                leaf_begin!(),
+                // A function's own address might be that of a linker's stub.
+                "adr x0, 8f",
+                "ret",
+                in_entry_frame!(),
                 "8:",
-                $("hint #36", $($line,)* interpreter!(@end $end),)*
-                "9:",
-                ".if {keeps_x18}",
-                "ldr x18, [x29, #{x18}]",
-                ".endif",
-                "mov sp, x29",
-                framed_end!(),
-                // Restoring it always is cheaper than asking, but on Apple hosts it is not ours to write.
-                keeps_x18 = const cfg!(not(target_vendor = "apple")) as u8,
-                x18 = const crate::emit::frame::X18,
+                $(interpreter!(@start $kind $fetch), $($line,)* interpreter!(@end $end $steps),)*
+                leaf_end!(),
                 this = sym $routine,
                 $($operands)*
             )
         }
     };
-    (@end next) => { "ldp w16, w10, [x4], #12\nadd x16, x15, x16\nbr x16" };
-    (@end leave) => { "b 9f" };
-    (@end on) => { "" };
-    (@length next) => { 3 };
-    (@length leave) => { 1 };
+    (@start [] $fetch:tt) => { "hint #36" };
+    (@start [enter] $fetch:tt) => { "hint #34" };
+    (@start [fetch] [$($line:literal),* $(,)?]) => { concat!($($line, "\n"),*) };
+    (@length [fetch] [$($line:literal),* $(,)?]) => { <[&str]>::len(&[$($line),*]) };
+    (@length $kind:tt $fetch:tt) => { 1 };
+    (@end next $steps:literal) => { concat!("ldp x16, x10, [", $steps, "], #16\nbr x16") };
+    (@end on $steps:literal) => { "" };
+    (@length next) => { 2 };
     (@length on) => { 0 };
 }
 
 mod call;
 mod callback;
-mod scalar_call;
 
-pub use call::{call_entry, compile_call, most_steps};
-pub use callback::{callback_entry, compile_callback};
-pub use scalar_call::ScalarCall;
+pub use call::{IMAGES, compile_call, image};
+pub use callback::compile_callback;
 
-/// An operation and its two operands. The first step of a list is a header instead: its `op` is how
-/// far to lower SP.
+/// An operation and its operand.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Step {
-    op: u32,
-    offset: i32,
-    size: u32,
+    op: *const c_void,
+    operand: u64,
 }
 
-/// The most that the header may lower SP, which it does with no probe.
+impl Step {
+    /// The whole list for an entry that takes steps, where a leaf does the work.
+    pub fn leaf(op: *const c_void) -> Self {
+        Self { op, operand: 0 }
+    }
+
+    fn tagged(self, tag: u8) -> Self {
+        Self { operand: self.operand | u64::from(tag) << 56, ..self }
+    }
+}
+
+/// The most that `Enter` may lower SP, which it does with no probe.
 const UNPROBED: u32 = crate::emit::UNPROBED as u32;
+const _: () = assert!(crate::plan::MAX_STACK < 1 << 24, "a step's size has 24 bits");
 
 /// The byte offsets of operations with the given numbers of instructions.
-const fn offsets<const COUNT: usize>(lengths: &[usize]) -> [u32; COUNT] {
+const fn offsets<const COUNT: usize>(lengths: &[usize]) -> [u16; COUNT] {
     let mut offsets = [0; COUNT];
     let mut index = 1;
     while index < COUNT {
-        offsets[index] = offsets[index - 1] + 4 * lengths[index - 1] as u32;
+        offsets[index] = offsets[index - 1] + 4 * lengths[index - 1] as u16;
         index += 1;
     }
     offsets
