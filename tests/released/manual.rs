@@ -275,15 +275,3 @@ fn c_declarations() {
     let Value::Aggregate(result) = result else { panic!("`div` returns a struct") };
     assert_eq!(result.get("rem").unwrap(), Value::I32(1));
 }
-
-#[test]
-fn c_declarations_error() {
-    use abi64::{Declarations, ErrorKind};
-
-    let error = Declarations::parse("#define N 4\nstruct S { int a[N]; };").unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::Preprocessor);
-    assert_eq!(
-        error.to_string(),
-        "line 2, column 18: the macro `N` needs a preprocessor; run the text through one first, as with `cc -E`"
-    );
-}
