@@ -54,8 +54,9 @@ END
 
     # The kernel's self-tests and tracing would take most of an emulated boot.
     local options="console=ttyAMA0 quiet panic=-1 cryptomgr.notests initcall_blacklist=tracer_init_tracefs,trace_eval_init"
+    # With SVE, QEMU 7.2 goes on running code that memcpy has written over.
     LD_LIBRARY_PATH=$qemu/usr/lib/x86_64-linux-gnu:$qemu/lib/x86_64-linux-gnu \
-        timeout 900 "$qemu/usr/bin/qemu-system-aarch64" -machine virt -cpu max,pauth-impdef=on -smp 2 -m 1536 \
+        timeout 900 "$qemu/usr/bin/qemu-system-aarch64" -machine virt -cpu max,pauth-impdef=on,sve=off -smp 2 -m 1536 \
         -nodefaults -display none -serial stdio -no-reboot \
         -kernel "$ABI64_DOWNLOADS/linux-$1" -initrd "$root.cpio" -append "$options" </dev/null | tee "$root.log"
     grep -q '^the guest passed' "$root.log" || die "failed on Linux with $1 KiB pages"

@@ -26,9 +26,7 @@ impl CodeMemory for Region {
     const SHARES_PAGES: bool = false;
 
     fn reserve() -> Result<Self, OsError> {
-        Mapping::new(REGION_SIZE, libc::PROT_NONE | MAY_BECOME_CODE, 0)
-            .map(Self)
-            .inspect(|it| super::eh_frame::register(it.base()))
+        Mapping::new(REGION_SIZE, libc::PROT_NONE | MAY_BECOME_CODE, 0).map(Self)
     }
 
     fn page_size(&self) -> usize {

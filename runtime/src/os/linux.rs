@@ -46,9 +46,7 @@ pub(crate) struct Region(Mapping);
 impl CodeMemory for Region {
     fn reserve() -> Result<Self, OsError> {
         // Readable, so that `append` can copy any page. Such pages cost no memory.
-        Mapping::new(REGION_SIZE, libc::PROT_READ, 0)
-            .map(Self)
-            .inspect(|it| super::eh_frame::register(it.base()))
+        Mapping::new(REGION_SIZE, libc::PROT_READ, 0).map(Self)
     }
 
     fn page_size(&self) -> usize {

@@ -38,11 +38,7 @@ impl CodeMemory for Region {
                 .store(Mapping::new(REGIONS * REGION_SIZE, rights, libc::MAP_JIT)?.keep(), Relaxed);
         }
         let mut turns = (0..REGIONS).map(|_| TURN.fetch_add(1, Relaxed) % REGIONS);
-        turns
-            .find(|&index| !TAKEN[index].swap(true, Relaxed))
-            .map(Self)
-            .ok_or(OsError::Exhausted)
-            .inspect(|it| super::eh_frame::register(it.base()))
+        turns.find(|&index| !TAKEN[index].swap(true, Relaxed)).map(Self).ok_or(OsError::Exhausted)
     }
 
     fn page_size(&self) -> usize {

@@ -9,7 +9,6 @@ mod trampolines;
 
 cfg_select! {
     all(feature = "std", any(target_os = "linux", target_os = "android")) => {
-        mod eh_frame;
         mod linux;
         mod posix;
         mod protect;
@@ -22,13 +21,11 @@ cfg_select! {
         any(target_os = "freebsd", target_os = "netbsd", target_os = "openbsd")
     ) => {
         mod bsd;
-        mod eh_frame;
         mod posix;
         mod protect;
         use {bsd as regions, protect as blocks};
     }
     all(feature = "std", target_vendor = "apple") => {
-        mod eh_frame;
         #[cfg_attr(target_os = "macos", path = "macos.rs")]
         #[cfg_attr(not(target_os = "macos"), path = "no_jit.rs")]
         mod regions;
@@ -55,7 +52,6 @@ pub(crate) use trampolines::{TrampolineBlock, map_trampolines};
 
 /// Whether asking for executable memory may end the process, with no way to know beforehand.
 /// OpenBSD aborts one that has pledged without `prot_exec`.
-#[allow(dead_code)]
 pub(crate) const REFUSAL_IS_FATAL: bool = cfg!(target_os = "openbsd");
 
 /// Why the system gave no executable memory.

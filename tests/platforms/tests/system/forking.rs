@@ -5,6 +5,7 @@ use crate::{Numbered, call, constant, every_linker, fork, status_of};
 use abi64::Callback;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
+use std::time::Duration;
 use std::{env, thread};
 
 static RUNS: AtomicI32 = AtomicI32::new(0);
@@ -73,8 +74,13 @@ fn fork_during(work: fn(i32) -> bool) {
     let statuses: Vec<_> = thread::scope(|scope| {
         scope.spawn(|| (1..).take_while(|_| !done.load(Relaxed)).for_each(|n| assert!(work(n))));
         // Under emulation a fork is slow.
-        let count = if env::var_os("ABI64_RUNNER").is_some() { 12 } else { 60 };
-        let children: Vec<_> = (0..count).map(|_| fork(|| work(-1))).collect();
+        let count = if env::var_os("ABI64_RUNNER").is_some() { 12 } else { 100 };
+        let children: Vec<_> = (0..count)
+            .map(|_| {
+                thread::sleep(Duration::from_millis(2));
+                fork(|| work(-1))
+            })
+            .collect();
         done.store(true, Relaxed);
         children.into_iter().map(status_of).collect()
     });
@@ -93,12 +99,19 @@ fn a_child_can_prepare_whatever_the_other_threads_were_preparing() {
 /// Once any frame is registered, libgcc unwinds under a lock that a child may inherit.
 #[test]
 #[cfg(target_env = "gnu")]
-#[ignore = "thunks still have frames"]
 fn a_child_can_unwind_whatever_the_other_threads_were_unwinding() {
     passes_alone(&[], || {
         let _live: Vec<_> = every_linker()
             .map(|linker| (Numbered::new(&linker, 0, 0), constant(&linker, 0)))
             .collect();
+        // The race is a narrow one, so also ask the unwinder.
+        unsafe extern "C" {
+            fn _Unwind_Find_FDE(address: usize, bases: &mut [usize; 3]) -> usize;
+        }
+        let is_known = |address| unsafe { _Unwind_Find_FDE(address, &mut [0; 3]) } != 0;
+        let code = crate::memory::generated_code();
+        assert!(is_known(handler as *const () as usize) && code.len() >= 2);
+        assert!(!code.iter().any(|mapping| is_known(mapping.start)));
         fork_during(|_| {
             std::panic::catch_unwind(|| std::panic::resume_unwind(Box::new(()))).is_err()
         });

@@ -8,11 +8,11 @@ use std::{fs, process};
 /// LLVM's unwinder takes a lock, so it must not be called from a signal.
 #[test]
 #[cfg(target_env = "gnu")]
-#[ignore = "thunks still have frames"]
 fn a_signal_may_walk_the_stack_at_any_time() {
     use std::ffi::c_void;
     use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+    type Compare = unsafe extern "C" fn(*const c_void, *const c_void) -> i32;
     type Each = extern "C" fn(*mut c_void, &mut usize) -> i32;
     unsafe extern "C" {
         fn _Unwind_Backtrace(each: Each, depth: &mut usize) -> i32;
@@ -33,6 +33,7 @@ fn a_signal_may_walk_the_stack_at_any_time() {
         libc::signal(libc::SIGPROF, sample as *const () as usize);
         // The unwinder sets itself up.
         libc::raise(libc::SIGPROF);
+        let samples = if std::env::var_os("ABI64_RUNNER").is_some() { 15 } else { 150 };
         let tick = libc::timeval { tv_sec: 0, tv_usec: 1000 };
         libc::syscall(libc::SYS_setitimer, libc::ITIMER_PROF, &[tick, tick], 0);
         for linker in every_linker() {
@@ -40,9 +41,18 @@ fn a_signal_may_walk_the_stack_at_any_time() {
             let callback = linker.raw_callback(&signature, |_, _| {}).unwrap();
             let (call, mut word) = (linker.call(&signature).unwrap(), 0u64);
             let (arguments, target) = ([(&raw const word).cast(); 10], callback.as_ptr());
-            let enough = SAMPLES.load(Relaxed) + 30;
+            let enough = SAMPLES.load(Relaxed) + samples;
             while SAMPLES.load(Relaxed) < enough {
                 call.invoke_raw(target, arguments.as_ptr(), (&raw mut word).cast());
+            }
+        }
+        // Optimised C as the caller, which spends more of its time in a callback's first instructions.
+        for linker in every_linker() {
+            let compare = linker.callback(&"pp)i".parse().unwrap(), |_| 1.into()).unwrap();
+            let compare = std::mem::transmute::<*const c_void, Option<Compare>>(compare.as_ptr());
+            let enough = SAMPLES.load(Relaxed) + samples;
+            while SAMPLES.load(Relaxed) < enough {
+                libc::qsort([0i32; 100].as_mut_ptr().cast(), 100, 4, compare);
             }
         }
         libc::signal(libc::SIGPROF, libc::SIG_IGN);

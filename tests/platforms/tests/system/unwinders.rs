@@ -25,7 +25,6 @@ fn longjmp_leaves_every_crossing_usable() {
 
 #[test]
 #[cfg(target_env = "gnu")]
-#[ignore = "thunks still have frames"]
 fn a_library_with_its_own_unwinder_throws_through_calls_and_callbacks() {
     use std::ffi::{CString, c_void};
     use std::mem::transmute;

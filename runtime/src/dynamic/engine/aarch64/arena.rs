@@ -34,10 +34,6 @@ impl Arena {
         Self { regions: Vec::new(), open: None }
     }
 
-    pub fn install(&mut self, code: &[u32]) -> Result<(Block, *const c_void), OsError> {
-        self.install_as(code, format_args!("thunk"))
-    }
-
     /// Makes `code` ready to run, and returns its address. Only a profiler's map formats `name`.
     pub fn install_as(
         &mut self,

@@ -37,7 +37,7 @@ pub fn imports(policy: Policy) -> Vec<(&'static str, *const c_void)> {
         ("vm_protect", vm_protect as _),
         ("vm_remap", vm_remap as _),
     ];
-    // One thread needs no lock, nothing here forks or unwinds, and QEMU has no instruction cache.
+    // One thread needs no lock, nothing here forks, and QEMU has no instruction cache.
     let needless = [
         "madvise",
         "pthread_mutex_init",
@@ -46,7 +46,6 @@ pub fn imports(policy: Policy) -> Vec<(&'static str, *const c_void)> {
         "pthread_mutexattr_destroy",
         "pthread_mutexattr_init",
         "pthread_mutexattr_settype",
-        "__register_frame",
         "sys_icache_invalidate",
     ];
     imports.extend(needless.map(|name| (name, constant::<0> as _)));
