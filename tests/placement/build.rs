@@ -19,12 +19,12 @@ fn main() {
     }
     let compilers =
         if Format::of_target() == Format::Elf { &Compiler::ALL[..] } else { &Compiler::CLANG };
-    let mut rust = String::new();
+    let (mut rust, common) = (String::new(), common_signatures());
     for compiler in Compiler::CLANG {
         let variant = variant_of(compiler);
-        let signatures = signatures(variant);
+        let signatures = [signatures(variant), common.clone()].concat();
         rust += &write_rust(&signatures, compiler, |signature| {
-            with_static && is_expressible(signature, variant)
+            with_static && !common.contains(signature) && is_expressible(signature, variant)
         });
         thread::scope(|scope| {
             for compiler in compilers.iter().copied().filter(|&other| variant_of(other) == variant)
@@ -35,6 +35,23 @@ fn main() {
         });
     }
     fs::write(out.join("cases.rs"), rust).unwrap();
+
+    if env::var("CARGO_CFG_TARGET_OS").is_ok_and(|name| name == "linux") {
+        println!("cargo::rerun-if-changed=c");
+        link("bridged", Compiler::CLANG.map(|clang| clang.object("c/bridged.c", &["-w"])));
+    }
+}
+
+/// Signatures that every variant's C has, so that bridges can join them.
+fn common_signatures() -> Vec<Signature> {
+    let cases =
+        if env::var_os("ABI64_SIGNATURES").is_some() { 0 } else { setting("ABI64_CASES", 10) };
+    let mut random = Random::new(!setting("ABI64_SEED", 1));
+    let draws =
+        (0..).filter_map(|draw| if draw % 3 == 0 { Some(random.scalars()) } else { random.next() });
+    let is_accepted =
+        |signature: &Signature| Variant::ALL.iter().all(|&variant| signature.plan(variant).is_ok());
+    draws.filter(is_accepted).take(cases as usize / 2).collect()
 }
 
 fn compile(compiler: Compiler, out: &Path, text: &str) {

@@ -1,6 +1,6 @@
 //! Closures that foreign code can call.
 
-use super::engine::{self, Delivery, Handler, Receiver};
+use super::engine::{self, BridgeCode, Delivery, Handler, Receiver};
 use super::handler::{Checked, Handle, Kept, Raw, read_and_handle};
 use super::lifetime::{Owned, Users};
 use super::{Engine, Error, Linker, Signature, Value, error};
@@ -11,7 +11,7 @@ use core::fmt;
 use core::marker::PhantomData;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
-/// A closure with an address that foreign code can call, on any thread.
+/// A closure or a [bridge](Linker::bridge), with an address that foreign code can call on any thread.
 ///
 /// The address is valid until the callback is dropped. A checked or typed handler may drop its own
 /// callback, and is then released when it returns; a raw one must not. A panic in the handler aborts
@@ -32,7 +32,45 @@ use core::panic::{RefUnwindSafe, UnwindSafe};
 /// # Ok::<(), abi64::Error>(())
 /// ```
 #[must_use = "the address is valid only until the callback is dropped"]
-pub struct Callback(ScopedCallback<'static>);
+pub struct Callback(Body);
+
+enum Body {
+    Closure(ScopedCallback<'static>),
+    /// A bridge that needs no closure. Without code, its address is its target's.
+    Bridge {
+        address: *const c_void,
+        engine: Engine,
+        _code: Option<BridgeCode>,
+    },
+}
+
+impl Body {
+    #[inline]
+    fn address(&self) -> *const c_void {
+        match self {
+            Self::Closure(callback) => callback.as_ptr(),
+            Self::Bridge { address, .. } => *address,
+        }
+    }
+
+    fn engine(&self) -> Engine {
+        match self {
+            Self::Closure(callback) => callback.engine(),
+            Self::Bridge { engine, .. } => *engine,
+        }
+    }
+}
+
+impl Callback {
+    #[inline]
+    fn of(callback: ScopedCallback<'static>) -> Self {
+        Self(Body::Closure(callback))
+    }
+
+    pub(super) fn bridge(address: *const c_void, engine: Engine, code: Option<BridgeCode>) -> Self {
+        Self(Body::Bridge { address, engine, _code: code })
+    }
+}
 
 // SAFETY: every constructor of a `Callback` asks the same of its handler.
 unsafe impl Send for Callback {}
@@ -62,7 +100,7 @@ impl Linker {
         signature: &Signature,
         handler: impl Fn(&[Value]) -> Value + Send + Sync + 'static,
     ) -> Result<Callback, Error> {
-        self.scoped_callback(signature, handler).map(Callback)
+        self.scoped_callback(signature, handler).map(Callback::of)
     }
 
     /// A callback whose handler gets an array of pointers to the arguments, each aligned for its
@@ -72,7 +110,7 @@ impl Linker {
         signature: &Signature,
         handler: impl Fn(*const *const c_void, *mut c_void) + Send + Sync + 'static,
     ) -> Result<Callback, Error> {
-        self.scoped_raw_callback(signature, handler).map(Callback)
+        self.scoped_raw_callback(signature, handler).map(Callback::of)
     }
 
     /// A variadic [`callback`](Self::callback). Its handler gets the signature's arguments, and pulls
@@ -88,7 +126,7 @@ impl Linker {
             // SAFETY: the engine passes the arguments and the buffer of this signature.
             unsafe { read_and_handle(&kept, variant, arguments, result, &mut handler) }
         })?;
-        self.receive_kept(signature, Delivery::Open, closure).map(Callback)
+        self.receive_kept(signature, Delivery::Open, closure).map(Callback::of)
     }
 
     /// A variadic [`raw_callback`](Self::raw_callback).
@@ -98,7 +136,7 @@ impl Linker {
         handler: impl Fn(*const *const c_void, &mut RawVaList, *mut c_void) + Send + Sync + 'static,
     ) -> Result<Callback, Error> {
         let closure = self.open(signature, handler)?;
-        self.receive_raw(signature, Delivery::Open, closure).map(Callback)
+        self.receive_raw(signature, Delivery::Open, closure).map(Callback::of)
     }
 
     /// A [`callback`](Self::callback) that can borrow local state.
@@ -202,6 +240,6 @@ macro_rules! accessors {
 }
 
 accessors! {
-    Callback: "Callback", 0.receiver;
+    Callback: "Callback", 0;
     ScopedCallback<'_>: "ScopedCallback", receiver;
 }

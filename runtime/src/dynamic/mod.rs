@@ -1,5 +1,6 @@
 //! Types, signatures, calls and callbacks that are known only at run time.
 
+mod bridge;
 mod call;
 mod callback;
 mod engine;

@@ -107,17 +107,30 @@ impl Adapter<'_> {
 
     pub(super) const fn body(&self, code: &mut Code) {
         let framed = self.is_framed();
-        let incoming = if framed { At(FP, frame::SIZE) } else { At(SP, 0) };
-        let count = self.callee.arguments.len();
-
         frame::save_x18(code, self.keeps_x18());
         match self.target {
             Some(Location::X { first, .. }) => code.copy_register(16, first),
             Some(Location::Stack { offset, .. }) => {
-                code.load(View::X, 16, incoming.plus(offset as i32))
+                code.load(View::X, 16, incoming(framed).plus(offset as i32))
             }
             _ => {}
         }
+        self.move_arguments(code, framed);
+        code.push(match (framed, self.target) {
+            (false, None) => Instruction::JumpToSymbol,
+            (false, Some(_)) => Instruction::Jump(16),
+            (true, None) => Instruction::CallSymbol,
+            (true, Some(_)) => Instruction::Call(16),
+        });
+        if self.extends_result() {
+            code.push(Instruction::Extend(0, 0, narrow_view(&self.callee.result)));
+        }
+        frame::restore(code, self.keeps_x18());
+    }
+
+    /// Leaves x15-x17 alone.
+    pub(super) const fn move_arguments(&self, code: &mut Code, framed: bool) {
+        let (incoming, count) = (incoming(framed), self.callee.arguments.len());
         if framed {
             code.allocate(self.callee.stack_size, 16);
         }
@@ -142,16 +155,6 @@ impl Adapter<'_> {
         }
 
         code.settle();
-        code.push(match (framed, self.target) {
-            (false, None) => Instruction::JumpToSymbol,
-            (false, Some(_)) => Instruction::Jump(16),
-            (true, None) => Instruction::CallSymbol,
-            (true, Some(_)) => Instruction::Call(16),
-        });
-        if self.extends_result() {
-            code.push(Instruction::Extend(0, 0, narrow_view(&self.callee.result)));
-        }
-        frame::restore(code, self.keeps_x18());
     }
 
     const fn move_argument(&self, code: &mut Code, from: &Placement, to: &Placement, incoming: At) {
@@ -196,6 +199,11 @@ impl Adapter<'_> {
             _ => {}
         }
     }
+}
+
+/// The caller's stacked arguments.
+const fn incoming(framed: bool) -> At {
+    if framed { At(FP, frame::SIZE) } else { At(SP, 0) }
 }
 
 #[derive(Clone, Copy)]

@@ -219,6 +219,8 @@ pub enum Instruction {
     ShiftRight(Reg, Reg, u8),
     /// `sxtb`, `uxtb`, `sxth` or `uxth`.
     Extend(Reg, Reg, View),
+    /// `sxtw`, in place.
+    ExtendWord(Reg),
     /// `fmov xN, dM`.
     FromVector(Reg, Reg),
     /// `fmov dN, xM`.
@@ -297,6 +299,7 @@ impl Instruction {
                 let top_bit = view.size() as u32 * 8 - 1;
                 0x1300_0000 | (!view.is_signed() as u32) << 30 | top_bit << 10 | registers(to, from)
             }
+            Self::ExtendWord(register) => 0x9340_7c00 | registers(register, register),
             Self::FromVector(to, from) => 0x9e66_0000 | registers(to, from),
             Self::ToVector(to, from) => 0x9e67_0000 | registers(to, from),
             Self::Convert(to_view, to, from_view, from) => {

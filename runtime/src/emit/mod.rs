@@ -2,6 +2,7 @@
 
 mod adapter;
 mod arguments;
+mod bridge;
 mod call;
 mod callback;
 mod code;
@@ -15,6 +16,7 @@ mod print;
 pub mod tagged;
 
 pub use adapter::{Adapter, Distance};
+pub use bridge::{Bridge, BridgeEntry};
 pub use call::{CallEntry, CallLoader, CallThunk, EntryFn, Loader, Optional, scratch};
 pub use callback::{
     CallbackEntry, CallbackLoader, CallbackThunk, Delivery, SLOT_HANDLER, SLOT_LOADER,
@@ -37,6 +39,8 @@ pub enum Routine<'a> {
     CallEntry(CallEntry),
     /// The frame around a callback's.
     CallbackEntry(CallbackEntry),
+    /// The frame around a bridge's moves.
+    BridgeEntry(BridgeEntry),
 }
 
 impl Routine<'_> {
@@ -84,6 +88,7 @@ impl Routine<'_> {
             Self::Callback(thunk) => thunk.body(code),
             Self::CallEntry(entry) => entry.body(code),
             Self::CallbackEntry(entry) => entry.body(code),
+            Self::BridgeEntry(entry) => entry.body(code),
         }
     }
 }
@@ -96,6 +101,8 @@ pub enum Leaf<'a> {
     Call(CallLoader<'a>),
     /// From a call to a handler.
     Callback(CallbackLoader<'a>),
+    /// From one convention to another.
+    Bridge(&'a Bridge<'a>),
 }
 
 impl Leaf<'_> {
@@ -105,6 +112,7 @@ impl Leaf<'_> {
         match self {
             Self::Call(loader) => loader.whole(&mut code),
             Self::Callback(loader) => loader.whole(&mut code),
+            Self::Bridge(bridge) => bridge.whole(&mut code),
         }
         code.count()
     }

@@ -77,6 +77,7 @@ impl fmt::Display for Instruction {
                 let sign = if view.is_signed() { 's' } else { 'u' };
                 write!(f, "{sign}xt{} w{to}, w{from}", narrow_suffix(view))
             }
+            Self::ExtendWord(register) => write!(f, "sxtw x{register}, w{register}"),
             Self::FromVector(to, from) => write!(f, "fmov x{to}, d{from}"),
             Self::ToVector(to, from) => write!(f, "fmov d{to}, x{from}"),
             Self::Convert(to_view, to, from_view, from) => {

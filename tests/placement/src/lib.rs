@@ -24,7 +24,7 @@ cfg_select! {
         mod trial;
         mod values;
 
-        pub use run::{Report, run, run_adapters};
+        pub use run::{Report, run, run_adapters, run_bridges};
         pub use suite::{Suite, suites};
     }
     _ => {}

@@ -73,6 +73,31 @@ pub unsafe fn run_adapters(
     }
 }
 
+/// Has the suite's C call itself and the other variants' `callees` through bridges, for every signature that both have.
+///
+/// # Safety
+///
+/// The same.
+pub unsafe fn run_bridges(
+    suite: &Suite,
+    callees: &[Suite],
+    engines: &[Engine],
+    report: &mut Report,
+) {
+    // Within one variant a bridge is its target, so gcc and clang would only meet each other.
+    let others = callees.iter().filter(|callee| callee.variant != suite.variant);
+    for callee in others.chain([suite]) {
+        let mut theirs: BTreeMap<_, _> =
+            Trial::all(callee).map(|(case, trial)| (case.text, trial)).collect();
+        for (case, mut trial) in Trial::all(suite) {
+            if let Some(other) = theirs.get_mut(case.text) {
+                // SAFETY: both rows were generated from this signature.
+                unsafe { trial.bridged(other, engines, report) };
+            }
+        }
+    }
+}
+
 fn check_bit_fields(suite: &Suite, report: &mut Report) {
     // SAFETY: the table ends with a null entry, and each other points at a record of its size.
     unsafe {

@@ -51,10 +51,14 @@ pub struct Sample {
 
 impl Sample {
     pub fn new(ty: &Type, variant: Variant, rng: &mut Rng) -> Self {
-        let size = ty.size(variant);
-        let mut sample =
-            Self { given: Guarded::new(size), bytes: vec![0; size], mask: vec![0; size] };
-        rng.fill(&mut sample.bytes);
+        let mut bytes = vec![0; ty.size(variant)];
+        rng.fill(&mut bytes);
+        Self::of_bytes(ty, variant, bytes)
+    }
+
+    pub fn of_bytes(ty: &Type, variant: Variant, bytes: Vec<u8>) -> Self {
+        let size = bytes.len();
+        let mut sample = Self { given: Guarded::new(size), bytes, mask: vec![0; size] };
         sample.visit(ty, variant, 0, None);
         match (ty.kind(), &mut sample.bytes[..]) {
             // Promotion would make a signalling NaN quiet.

@@ -1,5 +1,7 @@
 //! One signature on each path.
 
+mod bridged;
+
 use crate::items::{Address, Arguments, Buffer, Case, EXCHANGE, Items};
 use crate::run::Report;
 use crate::sample::{Guarded, Sample};

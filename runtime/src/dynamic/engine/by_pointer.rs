@@ -1,7 +1,8 @@
 //! Other architectures have no loaders, so values always go by pointer.
 
-use super::Caller;
-use crate::dynamic::{Linker, Signature, Type, Value};
+use super::{Caller, Forwarding};
+use crate::Variant;
+use crate::dynamic::{Error, Linker, Signature, Type, Value};
 use core::ffi::c_void;
 
 impl Caller {
@@ -28,4 +29,16 @@ pub unsafe fn try_call_once(
 
 pub fn delivers_values(_: &Signature) -> bool {
     false
+}
+
+/// There is no such thing on this target.
+pub enum BridgeCode {}
+
+pub fn prepare_bridge(
+    _: &Linker,
+    _: &Signature,
+    _: Variant,
+    _: *const c_void,
+) -> Result<Forwarding, Error> {
+    Ok(Forwarding::Unpacked)
 }

@@ -4,6 +4,7 @@
 //!   takes pointers, and its `try_call` values.
 //! - `try_call_once` makes a one-shot call.
 //! - `prepare_callback` gives a `Receiver`. It can have [`Delivery::Values`] if `delivers_values`.
+//! - `prepare_bridge` gives a [`Forwarding`], and perhaps the `BridgeCode` for it.
 //!
 //! A function that tries may return `false` and make no call, though it may write to the result's
 //! buffer. The values are then checked one by one, which finds any error, and go by pointer.
@@ -42,4 +43,15 @@ pub enum Delivery {
     Pointers,
     Open,
     Values,
+}
+
+/// How a bridge gets to its target.
+#[allow(dead_code, reason = "only AArch64 has the first two")]
+pub enum Forwarding {
+    /// Nothing differs, so the target is its own bridge.
+    Direct,
+    /// Through the code at this address.
+    Generated(*const c_void, BridgeCode),
+    /// Through a callback that makes a call.
+    Unpacked,
 }

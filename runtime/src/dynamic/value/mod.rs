@@ -2,6 +2,7 @@
 
 mod aggregate;
 mod convert;
+pub(super) mod format;
 mod memory;
 mod printf;
 mod rust_types;

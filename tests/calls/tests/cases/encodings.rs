@@ -57,6 +57,7 @@ fn others() -> Vec<Instruction> {
         all.extend([CompareWith(a, 0), CompareWith(b, 255), SetIfUnequal(a)]);
         all.extend([Constant(a, 0), Constant(b, 0xffff), KeepLow(a, 8), KeepLow(b, 56)]);
         all.extend(NARROW.map(|view| Extend(a, b, view)));
+        all.extend([ExtendWord(a), KeepLow(b, 32)]);
         all.extend(
             [View::H, View::S]
                 .into_iter()

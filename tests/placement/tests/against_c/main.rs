@@ -7,6 +7,8 @@ use std::sync::{Mutex, PoisonError};
 
 #[cfg(target_os = "linux")]
 mod adapters;
+#[cfg(target_os = "linux")]
+mod bridges;
 
 /// The harness would hold back what `eprintln!` prints, and lose it in a crash.
 fn show(text: &str) {
@@ -25,8 +27,8 @@ fn engines() -> &'static [Engine] {
 fn check(name: &str) {
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
-    let suite =
-        abi64_placement_tests::suites().into_iter().find(|suite| suite.name == name).unwrap();
+    let suites = abi64_placement_tests::suites();
+    let suite = suites.iter().find(|suite| suite.name == name).unwrap();
     // After a crash, the last line names the signature.
     let trace = std::env::var_os("ABI64_TRACE").is_some();
     let starting = |text: &str| {
@@ -38,16 +40,21 @@ fn check(name: &str) {
     let has_jit = engines.contains(&Engine::Jit);
     // SAFETY: the lock is held.
     let report = unsafe {
-        #[allow(unused_mut, reason = "only Linux adds to it")]
-        let mut report = abi64_placement_tests::run(&suite, engines, starting);
+        let mut report = abi64_placement_tests::run(suite, engines, starting);
+        // clang's three stand for the variants.
+        abi64_placement_tests::run_bridges(suite, &suites[..3], engines, &mut report);
         #[cfg(target_os = "linux")]
         if has_jit {
-            abi64_placement_tests::run_adapters(&suite, &mut report, adapters::installer());
+            abi64_placement_tests::run_adapters(suite, &mut report, adapters::installer());
         }
         report
     };
     show(&format!("\n{name}:\n{report}"));
     assert!(report.failures.is_empty(), "{} mismatches", report.failures.len());
+    for callee in abi64::Variant::ALL {
+        let path = |engine| format!("{engine:?} bridge to {callee}");
+        assert!(engines.iter().all(|engine| report.paths[&path(engine)] > 0));
+    }
     assert!(!has_jit || report.paths["Jit raw call"] > 0);
     assert!(report.paths["Interpreter raw callback"] > 0);
 }

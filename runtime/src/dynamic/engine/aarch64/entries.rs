@@ -4,7 +4,8 @@
 
 use crate::Variant;
 use crate::emit::{
-    CallEntry, CallbackEntry, CallbackLoader, Delivery, EntryFn, Instruction, Leaf, Loader, Routine,
+    BridgeEntry, CallEntry, CallbackEntry, CallbackLoader, Delivery, EntryFn, Instruction, Leaf,
+    Loader, Routine,
 };
 use crate::plan::{Location, Passing, Placement, Plan};
 use crate::shim::{Address, Callee};
@@ -34,6 +35,11 @@ pub const fn as_entry(address: Address) -> EntryFn {
 #[inline]
 pub fn callback_entry(has_steps: bool, result: &Placement) -> *const c_void {
     CALLBACK_ENTRIES[usize::from(has_steps)][CallbackEntry::shape(result)] as _
+}
+
+/// The entry that runs a bridge's moves.
+pub fn bridge_entry(entry: BridgeEntry) -> *const c_void {
+    BRIDGE_ENTRIES[entry.shape] as _
 }
 
 /// A loader in the binary that does the work of `loader`, if there is one. Most callbacks take a few
@@ -84,13 +90,15 @@ macro_rules! assemble {
     (@operand $index:literal) => { ", {}" };
 }
 
-/// Families 0 to 2 are those of [`LOADERS`], and 3 and 4 a callback's without and with steps.
+/// Families 0 to 2 are those of [`LOADERS`], 3 and 4 a callback's without and with steps, and 5 a
+/// bridge's.
 struct Body<const FAMILY: usize, const SHAPE: usize>;
 
 impl<const FAMILY: usize, const SHAPE: usize> Body<FAMILY, SHAPE> {
     const PAIRS: [u64; 5] = {
         let routine = match FAMILY {
             ..3 => Routine::CallEntry(CallEntry { loader: LOADERS[FAMILY % 3], shape: SHAPE }),
+            5 => Routine::BridgeEntry(BridgeEntry { shape: SHAPE }),
             _ => Routine::CallbackEntry(CallbackEntry { has_steps: FAMILY == 4, shape: SHAPE }),
         };
         let mut buffer = [Instruction::Return; 16];
@@ -99,7 +107,8 @@ impl<const FAMILY: usize, const SHAPE: usize> Body<FAMILY, SHAPE> {
     };
 }
 
-/// Entry registers: those of `emit::call` or `emit::callback`. Frame: the one in `emit::frame`.
+/// Entry registers: those of `emit::call`, `emit::callback` or `emit::bridge`. Frame: the one in
+/// `emit::frame`.
 #[unsafe(naked)]
 unsafe extern "C-unwind" fn entry<const FAMILY: usize, const SHAPE: usize>() {
     assemble!(
@@ -121,6 +130,8 @@ static CALL_ENTRIES: [[Address; CallEntry::SHAPES]; 3] = entries!([0 1 2] [
 ]);
 static CALLBACK_ENTRIES: [[Address; CallbackEntry::SHAPES]; 2] =
     entries!([3 4] [0 1 2 3 4 5 6 7 8 9 10 11 12 13]);
+static BRIDGE_ENTRIES: [Address; BridgeEntry::SHAPES] =
+    entries!(5 [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15]);
 
 struct WordsLoader<const COUNT: usize>;
 

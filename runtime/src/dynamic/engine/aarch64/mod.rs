@@ -1,6 +1,7 @@
 //! The JIT and the interpreter, and the choice between them.
 
 mod arena;
+mod bridge;
 mod cache;
 mod caller;
 mod entries;
@@ -13,6 +14,7 @@ mod trampolines;
 use crate::dynamic::{Engine, Error, error};
 use crate::os::{self, OsError, with_lock};
 use arena::Arena;
+pub use bridge::{BridgeCode, prepare_bridge};
 use cache::Cache;
 pub use caller::{Caller, prepare_call, with_caller};
 use core::cell::UnsafeCell;
