@@ -3,6 +3,7 @@
 use abi64::Variant;
 use clap::{Args, Parser, ValueEnum};
 use serde::Serialize;
+use std::path::PathBuf;
 
 /// Shows where AArch64 calls put their arguments in the AAPCS64, Apple and Microsoft conventions
 #[derive(Parser)]
@@ -16,14 +17,14 @@ Examples:
   abi64 explain /usr/include/stdio.h vprintf
   abi64 explain '_eZ_.id)i' --asm
 
-Exit status: 0 done, 1 a function has no placement in any variant, 2 bad input or usage.")]
+Exit status: 0 done, 1 a function has no placement in any variant or a variant cannot read it, 2 bad input or usage.")]
     Explain(Explain),
 
     /// List the functions of a header whose calls differ between two variants
     #[command(after_help = "\
 Examples:
   abi64 diff engine.h --to microsoft
-  cc -E engine.h | abi64 diff -
+  abi64 diff -I include include/engine/api.h --sysroot apple=MacOSX.sdk
 
 Exit status: 0 no call differs, 1 some do or cannot be compared, 2 bad input or usage.")]
     Diff(Diff),
@@ -104,7 +105,7 @@ pub struct Common {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Preprocessing (run only if the C needs it, or one of these asks)")]
+#[command(next_help_heading = "Preprocessing (done for each variant, with no compiler)")]
 pub struct Preprocessing {
     /// Look for included headers here
     #[arg(short = 'I', value_name = "DIRECTORY")]
@@ -114,13 +115,27 @@ pub struct Preprocessing {
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
     pub macros: Vec<String>,
 
-    /// The C compiler to preprocess with, and its options [default: $CC, or cc]
+    /// Take a variant's system headers from here, in place of the built-in ones
+    #[arg(long = "sysroot", value_name = "VARIANT=DIRECTORY", value_parser = sysroot, conflicts_with = "cc")]
+    pub sysroots: Vec<(Variant, PathBuf)>,
+
+    /// Preprocess once, for all variants, with this C compiler and its options
     #[arg(long, value_name = "COMMAND")]
     pub cc: Option<String>,
 
-    /// Run nothing: C that needs a preprocessor is an error
-    #[arg(long, conflicts_with_all = ["directories", "macros", "cc"])]
+    /// Never run a compiler [default: run $CC, or cc, for a header that only it can find]
+    #[arg(long, conflicts_with = "cc")]
     pub no_preprocess: bool,
+}
+
+fn sysroot(text: &str) -> Result<(Variant, PathBuf), String> {
+    let (variant, folder) =
+        text.split_once('=').ok_or("write the variant first, as in apple=MacOSX.sdk")?;
+    match (variant.parse::<Variant>(), PathBuf::from(folder)) {
+        (Ok(variant), folder) if folder.is_dir() => Ok((variant, folder)),
+        (Ok(_), _) => Err(format!("{folder} is not a directory")),
+        (Err(error), _) => Err(error.to_string()),
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum, Serialize)]

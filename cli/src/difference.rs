@@ -1,8 +1,7 @@
 //! How two variants' calls of one function differ.
 
-use crate::call::{Call, Tail, declaration};
+use crate::call::{Call, Detail, Outline, Tail, declaration};
 use crate::style::{BAD, DIFFERENT, paint};
-use abi64::__private::Outline;
 use abi64::{Field, Location, Placement, Record, Type, TypeKind, Variant};
 use serde::Serialize;
 use std::cell::RefCell;
@@ -20,6 +19,7 @@ pub enum Kind {
     Layout,
     Pointee,
     Callback,
+    Declaration,
     Refused,
 }
 
@@ -34,6 +34,7 @@ impl From<Kind> for &str {
             Kind::Layout => "layout",
             Kind::Pointee => "pointee",
             Kind::Callback => "callback",
+            Kind::Declaration => "declaration",
             Kind::Refused => "refused",
         }
     }
@@ -76,6 +77,20 @@ pub fn is_same_place(a: Placement, b: Placement) -> bool {
         }
 }
 
+fn family(kind: TypeKind) -> &'static str {
+    match kind {
+        TypeKind::Void => "nothing",
+        TypeKind::Bool | TypeKind::Integer => "an integer",
+        TypeKind::Float => "a floating-point number",
+        TypeKind::Pointer => "a pointer",
+        TypeKind::VaList => "a va_list",
+        TypeKind::Vector(..) => "a vector",
+        TypeKind::Array(..) => "an array",
+        TypeKind::Complex(_) => "a complex number",
+        _ => "a struct or union",
+    }
+}
+
 fn tail_rule(variant: Variant) -> &'static str {
     match variant {
         Variant::Apple => "on the stack",
@@ -104,6 +119,11 @@ impl Pair {
     pub fn differences(&self, a: &Call, b: &Call) -> Vec<Difference> {
         let whole = |kind, detail| Difference { kind, subject: None, detail };
         match (a.refusal(), b.refusal()) {
+            _ if a.is_absent && b.is_absent => return Vec::new(),
+            _ if a.is_absent || b.is_absent => {
+                let state = |call: &Call| if call.is_absent { "not declared" } else { "declared" };
+                return vec![whole(Kind::Declaration, self.contrast(state(a), state(b)))];
+            }
             (None, None) => {}
             (Some(x), Some(y)) if x == y => return vec![whole(Kind::Refused, x)],
             (x, y) => {
@@ -115,7 +135,23 @@ impl Pair {
                     .collect();
             }
         }
-        let mut found = Vec::new();
+        let shape = |call: &Call| {
+            let count = call.signature.as_ref().map_or(0, |it| it.named().len());
+            format!(
+                "{count} parameter{}{}",
+                if count == 1 { "" } else { "s" },
+                if call.is_variadic() { " and `...`" } else { "" }
+            )
+        };
+        if let Some(shapes) = self.unequal(shape(a), shape(b)) {
+            return vec![whole(Kind::Declaration, shapes)];
+        }
+        let symbol = |call: &Call| {
+            call.symbol.as_ref().map_or("no symbol".into(), |it| format!("the symbol `{it}`"))
+        };
+        let mut found = Vec::from_iter(
+            self.unequal(symbol(a), symbol(b)).map(|it| whole(Kind::Declaration, it)),
+        );
         for (index, value) in a.values.iter().enumerate() {
             for (kind, detail) in self.value(a, b, index) {
                 let subject = Some(match a.number(index) {
@@ -137,12 +173,11 @@ impl Pair {
         let (Some((x, at_x)), Some((y, at_y))) = (a.placed(index), b.placed(index)) else {
             return Vec::new();
         };
-        if *x == Type::VA_LIST {
+        if *x == Type::VA_LIST && *y == Type::VA_LIST {
             return vec![(Kind::VaList, self.va_list())];
         }
         let (value, other) = (&a.values[index], &b.values[index]);
-        let pointee =
-            value.pointee.as_ref().zip(other.pointee.as_ref()).and_then(|(x, y)| self.layout(x, y));
+        let (pointee_kind, pointee) = self.pointee(value, other);
         let callbacks = value.callback.as_ref().zip(other.callback.as_ref());
         let is_named = !a.is_unnamed(index);
         let checks = [
@@ -155,10 +190,33 @@ impl Pair {
                 TypeKind::Record(_) | TypeKind::Vector(..) => (Kind::Layout, self.layout(x, y)),
                 _ => (Kind::DataModel, self.layout(x, y).or_else(|| self.sign(x, y))),
             },
-            (Kind::Pointee, pointee),
+            (pointee_kind, pointee),
             (Kind::Callback, callbacks.and_then(|(x, y)| self.callback(x, y))),
         ];
         checks.into_iter().filter_map(|(kind, detail)| Some((kind, detail?))).collect()
+    }
+
+    fn pointee(&self, a: &Detail, b: &Detail) -> (Kind, Option<String>) {
+        let Some((a, b)) = a.pointee.as_ref().zip(b.pointee.as_ref()) else {
+            let target = |it: &Detail| {
+                it.callback.as_ref().map(|_| "a function").or(it.pointee.as_ref().map(|_| "data"))
+            };
+            let targets = target(a).zip(target(b)).filter(|(a, b)| a != b);
+            return (Kind::Pointee, targets.map(|(a, b)| self.contrast(a, b)));
+        };
+        for (ty, variant) in [(a, self.from), (b, self.to)] {
+            if let (true, Err(why)) = (ty.is_refused() || ty.size(variant).is_ok(), ty.ty()) {
+                return (
+                    Kind::Refused,
+                    Some(format!("in {variant}, what it points at cannot be compared: {why}")),
+                );
+            }
+        }
+        let state = |is_defined| if is_defined { "defined" } else { "opaque" }.into();
+        match (a.ty(), b.ty()) {
+            (Ok(a), Ok(b)) => (Kind::Pointee, self.layout(a, b)),
+            (a, b) => (Kind::Pointee, self.unequal(state(a.is_ok()), state(b.is_ok()))),
+        }
     }
 
     fn contrast(&self, a: impl Display, b: impl Display) -> String {
@@ -190,19 +248,22 @@ impl Pair {
 
     fn sign(&self, a: &Type, b: &Type) -> Option<String> {
         let sign = |ty: &Type, variant| {
-            if [Type::U8, Type::U16, Type::U32].contains(&ty.resolve(variant)) {
+            if [Type::U8, Type::U16, Type::U32, Type::U64, Type::U128]
+                .contains(&ty.resolve(variant))
+            {
                 "unsigned"
             } else {
                 "signed"
             }
             .into()
         };
-        self.unequal(sign(a, self.from), sign(b, self.to))
+        let are_integers = [a, b].iter().all(|it| it.kind() == TypeKind::Integer);
+        self.unequal(sign(a, self.from), sign(b, self.to)).filter(|_| are_integers)
     }
 
     /// The first difference in size, alignment or the place of a part.
     fn layout(&self, a: &Type, b: &Type) -> Option<String> {
-        if a.kind() == TypeKind::VaList {
+        if a.kind() == TypeKind::VaList && b.kind() == TypeKind::VaList {
             return Some(format!("a va_list, {}", self.va_list()));
         }
         let size = |ty: &Type, variant| match ty.size(variant) {
@@ -215,7 +276,8 @@ impl Pair {
             a.kind(),
             b.kind(),
         ) {
-            (TypeKind::Array(x, _), TypeKind::Array(y, _))
+            (TypeKind::Complex(x), TypeKind::Complex(y))
+            | (TypeKind::Array(x, _), TypeKind::Array(y, _))
             | (TypeKind::Vector(x, _), TypeKind::Vector(y, _)) => {
                 self.layout(x, y).map(|how| format!("each element, {how}"))
             }
@@ -225,11 +287,17 @@ impl Pair {
                     return how.clone();
                 }
                 let mut members = x.fields().iter().zip(y.fields()).enumerate();
+                let count = |it: &Record| format!("{} members", it.fields().len());
                 let how = members.find_map(|(index, (x, y))| self.member(index, (a, x), (b, y)));
+                let how = how.or_else(|| self.unequal(count(x), count(y)));
                 self.records.borrow_mut().insert(key, (how.clone(), [a.clone(), b.clone()]));
                 how
             }
-            _ => None,
+            // An `#if` can give each variant another kind of type.
+            (TypeKind::Float, TypeKind::Float) if *a == Type::BF16 || *b == Type::BF16 => {
+                self.unequal(a.to_string(), b.to_string())
+            }
+            (x, y) => self.unequal(family(x).into(), family(y).into()),
         })
     }
 
@@ -245,8 +313,17 @@ impl Pair {
         };
         let moved =
             self.unequal(place(a, self.from), place(b, self.to)).filter(|_| !x.is_padding());
+        let width = |it: &Field| {
+            it.bit_width().map_or("no bit-field".into(), |bits| format!("{bits} bits"))
+        };
+        let name = |it: &Field| format!("`{}`", it.name().unwrap_or("_"));
+        // Another name alone changes nothing, but one that has moved does.
+        let is_elsewhere = |it: &Type| matches!(it.kind(), TypeKind::Record(it) if it.fields().iter().any(|it| it.name() == x.name()));
+        let swapped =
+            || self.unequal(name(x), name(y)).filter(|_| x.name().is_some() && is_elsewhere(b));
+        let how = moved.or_else(swapped).or_else(|| self.unequal(width(x), width(y)));
         let how =
-            moved.or_else(|| self.layout(x.ty(), y.ty()).filter(|_| x.bit_width().is_none()))?;
+            how.or_else(|| self.layout(x.ty(), y.ty()).filter(|_| x.bit_width().is_none()))?;
         Some(match x.name() {
             Some(name) => format!("member `{name}`, {how}"),
             None => format!("member {}, {how}", index + 1),

@@ -1,7 +1,7 @@
-//! Runs the user's C compiler as a preprocessor.
+//! Runs the user's C compiler as a preprocessor, for `--cc` and for headers that only it knows.
 
 use crate::arguments::Preprocessing;
-use crate::failure::{Failure, note};
+use crate::failure::Failure;
 use crate::source::Source;
 
 use std::fmt::Display;
@@ -9,14 +9,19 @@ use std::io::{self, Write};
 use std::process::{Command, Output, Stdio};
 
 impl Preprocessing {
-    pub fn is_requested(&self) -> bool {
-        self.cc.is_some() || !self.directories.is_empty() || !self.macros.is_empty()
+    /// Whether a compiler may be run without `--cc`.
+    pub fn may_fall_back(&self) -> bool {
+        !self.no_preprocess && self.sysroots.is_empty()
+    }
+
+    pub fn compiler(&self) -> String {
+        let from_environment = std::env::var("CC").ok().filter(|cc| !cc.trim().is_empty());
+        self.cc.clone().or(from_environment).unwrap_or_else(|| "cc".into())
     }
 
     /// Preprocesses the sources as one, since each may use the macros of those before it.
     pub fn run(&self, sources: &[Source]) -> Result<String, Failure> {
-        let from_environment = std::env::var("CC").ok().filter(|cc| !cc.trim().is_empty());
-        let compiler = self.cc.clone().or(from_environment).unwrap_or_else(|| "cc".into());
+        let compiler = self.compiler();
         let mut words = compiler.split_whitespace();
         let mut command = Command::new(words.next().unwrap_or_default());
         command.args(words).args(["-E", "-w", "-xc", "-"]);
@@ -53,11 +58,6 @@ impl Preprocessing {
                 return Err(Failure::new(format!("`{compiler} -E` failed:\n{complaints}"))
                     .help("add directories with -I and macros with -D"));
             }
-        }
-        if self.cc.is_none() && !sources.is_empty() {
-            note(format_args!(
-                "preprocessed with `{compiler} -E`, so each `#if` is decided as for that compiler's target"
-            ));
         }
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     }

@@ -122,7 +122,10 @@ pub mod script;
 
 pub use abi64_macros::{AbiType, abi64};
 #[cfg(feature = "c-declarations")]
-pub use declarations::{Declarations, Function};
+pub use declarations::{
+    ArrayLength, CKind, CMember, CType, Constant, Declarations, Function, Parameter, Prototype,
+    Variable,
+};
 #[cfg(feature = "alloc")]
 pub use dynamic::*;
 pub use layout::Variant;
@@ -133,8 +136,6 @@ pub use types::{AbiType, Bf16, Complex, F16, F128, VarArgs, c, convention, cpp};
 /// For the macros' output and this project's own tools. Nothing here is stable.
 #[doc(hidden)]
 pub mod __private {
-    #[cfg(feature = "c-declarations")]
-    pub use crate::declarations::{Detail, Outline, decode};
     pub use crate::emit::{Indexing, Instruction, Transfer, View};
     pub use crate::shim::*;
     pub use crate::types::{

@@ -2,11 +2,14 @@
 
 use super::Explanation;
 use crate::call::Call;
+use crate::headers::Caveats;
 use abi64::Location;
 use serde_json::{Value, json};
 
-pub fn document(explanations: &[Explanation]) -> Value {
-    json!({ "functions": Vec::from_iter(explanations.iter().map(function)) })
+pub fn document(explanations: &[Explanation], caveats: &Caveats) -> Value {
+    let mut document = json!(caveats);
+    document["functions"] = explanations.iter().map(function).collect();
+    document
 }
 
 fn function(explanation: &Explanation) -> Value {

@@ -11,6 +11,7 @@ use crate::arguments::Explain;
 use crate::call::Call;
 use crate::difference::{Difference, Pair};
 use crate::failure::Failure;
+use crate::style::{QUIET, paint};
 use shim::Shim;
 
 /// One function in each variant.
@@ -26,9 +27,14 @@ struct Explanation {
 }
 
 impl Explanation {
-    /// A call whose values are those of all. One that is refused may lack its tail.
+    /// The call that gives the title. One that is refused may lack its tail, or all its values.
     fn fullest(&self) -> &Call {
-        self.calls.iter().find(|call| call.signature.is_ok()).unwrap_or(&self.calls[0])
+        let declared = || self.calls.iter().find(|call| !call.values[0].spelling.is_empty());
+        self.calls
+            .iter()
+            .find(|call| call.signature.is_ok())
+            .or_else(declared)
+            .unwrap_or(&self.calls[0])
     }
 
     /// How each later call differs from the first.
@@ -41,7 +47,7 @@ impl Explanation {
 }
 
 pub fn run(options: &Explain) -> Result<Report, Failure> {
-    let mut explanations = select::select(options)?;
+    let (mut explanations, caveats) = select::select(options)?;
     if options.asm {
         for explanation in &mut explanations {
             explanation.shims = explanation
@@ -52,10 +58,17 @@ pub fn run(options: &Explain) -> Result<Report, Failure> {
         }
     }
     let text = if options.common.json {
-        Report::json(&json::document(&explanations))
+        Report::json(&json::document(&explanations, &caveats))
     } else {
+        let notes =
+            caveats.notes.iter().map(|note| paint(QUIET, format_args!("\nNote: {note}")) + "\n");
         Vec::from_iter(explanations.iter().map(text::render)).join("\n\n")
+            + &String::from_iter(notes)
     };
-    let has_findings = explanations.iter().any(|it| it.calls.iter().all(|call| call.plan.is_err()));
+    let fails = |calls: &[Call]| {
+        calls.iter().all(|call| call.plan.is_err()) || calls.iter().any(Call::is_unread)
+    };
+    let is_unread = !caveats.refused.is_empty() && caveats.preprocessed_by.is_none();
+    let has_findings = is_unread || explanations.iter().any(|it| fails(&it.calls));
     Ok(Report { text, has_findings })
 }

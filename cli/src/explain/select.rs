@@ -4,7 +4,7 @@ use super::Explanation;
 use crate::arguments::Explain;
 use crate::call::{Call, Tail, example_tail};
 use crate::failure::{Failure, note};
-use crate::headers::{Headers, Unread, left_out_note};
+use crate::headers::{Caveats, Headers, Unread, left_out_note};
 use crate::source::Source;
 use abi64::{Declarations, ErrorKind, Signature, Variant};
 use std::collections::HashSet;
@@ -16,12 +16,15 @@ enum Subject {
     Declared(String),
 }
 
-pub fn select(options: &Explain) -> Result<Vec<Explanation>, Failure> {
+pub fn select(options: &Explain) -> Result<(Vec<Explanation>, Caveats), Failure> {
     let (headers, subjects) = read(options)?;
-    let tails = headers
-        .sets
-        .iter()
-        .map(|(_, set)| options.tail.as_ref().map_or(Ok(example_tail()), |text| tail(set, text)));
+    let tails = headers.sets.iter().map(|(_, set)| {
+        options
+            .tail
+            .as_ref()
+            .zip(set.as_ref().ok())
+            .map_or(Ok(example_tail()), |(text, set)| tail(set, text))
+    });
     let tails = tails.collect::<Result<Vec<_>, _>>()?;
     let (mut explanations, mut takes_tail) = (Vec::new(), false);
     for subject in subjects {
@@ -49,7 +52,7 @@ pub fn select(options: &Explain) -> Result<Vec<Explanation>, Failure> {
         return Err(Failure::new("--tail was given, but no function here has an open `...`")
             .help("leave it out, or end the prototype with `...`"));
     }
-    Ok(explanations)
+    Ok((explanations, headers.caveats))
 }
 
 fn read(options: &Explain) -> Result<(Headers, Vec<Subject>), Failure> {
@@ -72,7 +75,7 @@ fn read(options: &Explain) -> Result<(Headers, Vec<Subject>), Failure> {
     }
     let mut names = options.names.clone();
     let has_headers = !sources.is_empty();
-    let headers =
+    let mut headers =
         if input.is_argument() && !input.text.is_empty() && input.text.chars().all(is_word) {
             if !has_headers {
                 return Err(Failure::new(format!(
@@ -91,7 +94,10 @@ fn read(options: &Explain) -> Result<(Headers, Vec<Subject>), Failure> {
             sources.push(input);
             let (input, earlier) = (&sources[sources.len() - 1], &sources[..sources.len() - 1]);
             match read(&sources) {
-                Ok(headers) if names.is_empty() => {
+                Ok(mut headers) if names.is_empty() => {
+                    if options.common.all || headers.functions().is_empty() {
+                        headers.add_standard_functions(&sources, &options.common.preprocessing);
+                    }
                     names = default_names(&headers, input, has_headers, options.common.all)?;
                     headers
                 }
@@ -99,7 +105,7 @@ fn read(options: &Explain) -> Result<(Headers, Vec<Subject>), Failure> {
                 Err(unread) if !input.is_argument() => return Err(unread.failure),
                 // A type such as `int (*)(void *)` declares nothing, but has a signature.
                 Err(unread) => match read(earlier)? {
-                    headers if headers.first().outline(&input.text).is_ok() => {
+                    headers if headers.has(&input.text) => {
                         names.insert(0, input.text.clone());
                         headers
                     }
@@ -107,7 +113,9 @@ fn read(options: &Explain) -> Result<(Headers, Vec<Subject>), Failure> {
                 },
             }
         };
-
+    if !names.iter().all(|name| headers.has(name)) {
+        headers.add_standard_functions(&sources, &options.common.preprocessing);
+    }
     Ok((headers, names.into_iter().map(Subject::Declared).collect()))
 }
 
@@ -125,8 +133,8 @@ fn default_names(
     let mentioned: HashSet<_> =
         before_parentheses.filter_map(|part| part.rsplit(|it| !is_word(it)).next()).collect();
     let mut names: Vec<_> = headers
-        .first()
         .functions()
+        .iter()
         .map(|it| it.name())
         .filter(|name| mentioned.contains(name))
         .collect();
@@ -150,8 +158,15 @@ fn is_word(character: char) -> bool {
 
 /// The signatures in `text`, one to a line, unless it is C. Only C has a `(` after its start.
 fn signature_text(text: &str) -> Result<Option<Vec<Signature>>, Failure> {
-    let lines: Vec<_> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-    let is_signature = |line: &&str| line.contains(')') && line.rfind('(').is_none_or(|at| at == 0);
+    let lines: Vec<_> = text
+        .trim_start_matches('\u{feff}')
+        .split(['\n', '\r'])
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .collect();
+    let is_signature = |line: &&str| {
+        line.contains(')') && !line.starts_with('#') && line.rfind('(').is_none_or(|at| at == 0)
+    };
     if lines.is_empty() || !lines.iter().all(is_signature) {
         return Ok(None);
     }
@@ -161,17 +176,13 @@ fn signature_text(text: &str) -> Result<Option<Vec<Signature>>, Failure> {
 
 /// Shows how to supply a type that the argument lacks.
 fn advise(Unread { failure, cause }: Unread, input: &Source) -> Failure {
-    let Some(name) = cause
-        .as_ref()
-        .filter(|cause| cause.kind() == ErrorKind::Undeclared)
-        .and_then(|cause| cause.message().split('`').nth(1))
-    else {
+    if cause.is_none_or(|cause| cause.kind() != ErrorKind::Undeclared) {
         return failure;
-    };
-    let text = &input.text;
-    failure
-        .help(format!("declare it in the same argument:\n    abi64 explain 'typedef struct {{ float x, y, z; }} {name}; {text}'"))
-        .help(format!("or name the header that declares it:\n    abi64 explain --header FILE '{text}'"))
+    }
+    failure.help(format!(
+        "name the header that declares it:\n    abi64 explain --header FILE '{}'",
+        input.text
+    ))
 }
 
 /// The types in a list such as `int, struct point, void (*)(int, int)`.

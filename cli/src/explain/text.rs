@@ -15,8 +15,12 @@ const PLACE_WIDTH: usize = 8;
 pub fn render(explanation: &Explanation) -> String {
     let mut out = String::new();
     say!(out, "{}", paint(HEADING, title(explanation)));
-    if explanation.calls.iter().any(|call| call.plan.is_ok()) {
-        table(&mut out, explanation);
+    // An `#if` can give the variants different parameters, and then each list has its own table.
+    let mut rest: Vec<_> = explanation.calls.iter().collect();
+    while let Some(&first) = rest.iter().find(|call| call.plan.is_ok()) {
+        let is_alike =
+            |call: &mut &Call| call.plan.is_err() || call.values.len() == first.values.len();
+        table(&mut out, explanation, first, &Vec::from_iter(rest.extract_if(.., is_alike)));
     }
     refusals(&mut out, &explanation.calls);
     if let Some(picture) = stack::picture(&explanation.calls) {
@@ -35,7 +39,7 @@ pub fn render(explanation: &Explanation) -> String {
 
 fn title(explanation: &Explanation) -> String {
     let (call, name) = (explanation.fullest(), explanation.name.as_deref().unwrap_or("f"));
-    if name.contains('(') {
+    if name.contains('(') || call.values[0].spelling.is_empty() {
         return name.into();
     }
     let result = call.values.len() - 1;
@@ -49,8 +53,7 @@ fn title(explanation: &Explanation) -> String {
 }
 
 /// A row for each value, a column for each variant, and under them the rules that they cite.
-fn table(out: &mut String, explanation: &Explanation) {
-    let (calls, fullest) = (&explanation.calls, explanation.fullest());
+fn table(out: &mut String, explanation: &Explanation, fullest: &Call, calls: &[&Call]) {
     let labels: Vec<_> = (0..fullest.values.len()).map(|index| label(fullest, index)).collect();
     let width = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
     let titles: String =
@@ -62,9 +65,13 @@ fn table(out: &mut String, explanation: &Explanation) {
         let placed: Vec<_> = calls.iter().map(|call| call.placed(index)).collect();
         let reference = placed.iter().flatten().next().map(|(_, placement)| *placement);
         let (mut cells, mut differs) = (String::new(), false);
-        for cell in placed {
+        for (call, cell) in calls.iter().zip(placed) {
             let Some((ty, placement)) = cell else {
-                cells += &format!("  {}{:6}", paint(BAD, "refused"), "");
+                cells += &format!(
+                    "  {}{:6}",
+                    paint(BAD, if call.is_absent { "absent " } else { "refused" }),
+                    ""
+                );
                 continue;
             };
             let is_moved = reference.is_some_and(|reference| !is_same_place(reference, placement));
@@ -126,8 +133,11 @@ fn cite(rules: &mut Vec<&'static str>, rule: &'static str) -> usize {
 }
 
 fn refusals(out: &mut String, calls: &[Call]) {
-    let refusals: Vec<_> =
-        calls.iter().filter_map(|call| Some((call.variant.name(), call.refusal()?))).collect();
+    let refusals: Vec<_> = calls
+        .iter()
+        .filter(|call| !call.is_absent)
+        .filter_map(|call| Some((call.variant.name(), call.refusal()?)))
+        .collect();
     for alike in refusals.chunk_by(|a, b| a.1 == b.1) {
         let variants = Vec::from_iter(alike.iter().map(|(variant, _)| *variant)).join(", ");
         say!(out, "\n{}\n  {}", paint(BAD, format_args!("Refused in {variants}")), alike[0].1);
@@ -137,7 +147,10 @@ fn refusals(out: &mut String, calls: &[Call]) {
 fn differences(out: &mut String, explanation: &Explanation) {
     let first = explanation.calls[0].variant;
     for (call, differences) in explanation.comparisons() {
-        if differences.iter().any(|difference| difference.kind == Kind::Refused) {
+        // The refusal of a whole call has been shown.
+        if differences.iter().any(|it| it.kind == Kind::Refused && it.subject.is_none())
+            || call.is_absent && differences.is_empty()
+        {
             continue;
         }
         let heading = paint(HEADING, format_args!("From {first} to {}", call.variant));

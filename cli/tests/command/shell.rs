@@ -19,9 +19,10 @@ fn bad_input_exits_with_2_and_says_what_to_do() {
         ("explain engine.h log_line --tail 'int, Vec4'", "the type `Vec4` is not declared"),
         ("explain 'i)v' --variant arm", "write aapcs64, apple, microsoft"),
         (
-            "explain '#include <math.h>' --no-preprocess",
-            "line 1, column 1: `#include <math.h>` needs a preprocessor",
+            "explain '#include <sys/epoll.h>' --no-preprocess",
+            "line 1, column 1: the header `sys/epoll.h` is in no folder",
         ),
+        ("diff engine.h --sysroot apple", "write the variant first"),
         ("explain '#include \"absent.h\"'", "add directories with -I"),
         ("diff engine.h --cc no-such-compiler", "name a C compiler with --cc"),
         ("diff engine.h --from apple", "both apple"),

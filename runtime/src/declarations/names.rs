@@ -1,106 +1,178 @@
 //! What each name stands for.
 
-use super::builtin;
-use super::ctype::CType;
-use super::function::Declared;
-use super::lower::Integers;
+use super::ctype::{CType, Form, Parameter, Prototype};
+use super::lower::{Integers, Value};
+use super::object::Object;
+use super::platform::types;
 use crate::Error;
+use abi64_syntax::Map;
 use alloc::boxed::Box;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
-use std::collections::HashMap;
 
 /// An entry in C's name space of ordinary identifiers.
 #[derive(Clone)]
 pub enum Name {
     Typedef(CType),
-    Function(Declared),
-    Constant(Constant),
-    /// A variable; or, with the error, something whose very kind is unknown.
-    Variable(Option<Error>),
+    /// A function or variable.
+    Object(Box<Object>),
+    Enumerator(Box<Enumerator>),
+    /// A `static const` with an initialiser.
+    Constant(CType, Box<Result<Value, Error>>),
 }
 
 impl Name {
     pub fn noun(&self) -> &'static str {
         match self {
             Self::Typedef(_) => "a type",
-            Self::Function(_) => "a function",
-            Self::Constant(_) => "an enum constant",
-            Self::Variable(_) => "a variable",
+            Self::Object(object) if object.ty.prototype().is_some() => "a function",
+            Self::Object(_) => "a variable",
+            Self::Enumerator(_) => "an enum constant",
+            Self::Constant(..) => "a constant",
         }
     }
 }
 
-/// An enum constant.
 #[derive(Clone)]
-pub struct Constant {
+pub struct Enumerator {
     /// What it is in an expression.
     pub operand: Result<Integers, Error>,
     /// What it is as a value of its enum's `Type`.
     pub value: Result<i128, Error>,
 }
 
-/// The name of a struct, union or enum.
+/// One name space.
 #[derive(Clone)]
-pub struct Tag {
-    pub keyword: &'static str,
-    pub definition: Option<CType>,
+pub struct Table<T> {
+    /// Each with whether it comes from a built-in header.
+    entries: Map<Arc<str>, (T, bool)>,
+    /// The names that are not built in.
+    order: Vec<Arc<str>>,
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self { entries: Map::default(), order: Vec::new() }
+    }
+}
+
+impl<T> Table<T> {
+    pub fn get(&self, name: &str) -> Option<&T> {
+        self.entries.get(name).map(|entry| &entry.0)
+    }
+
+    pub fn listed(&self) -> impl Iterator<Item = &str> {
+        self.order.iter().map(|name| &**name)
+    }
+
+    fn extend(&mut self, additions: Self) {
+        if self.entries.is_empty() {
+            *self = additions;
+        } else {
+            self.entries.extend(additions.entries);
+            self.order.extend(additions.order);
+        }
+    }
 }
 
 #[derive(Clone, Default)]
 pub struct Names {
-    pub ordinary: HashMap<Box<str>, Name>,
-    pub tags: HashMap<Box<str>, Tag>,
-    pub functions: Vec<Box<str>>,
+    pub ordinary: Table<Name>,
+    /// The definition of each struct, union and enum, or else its first mention.
+    pub tags: Table<CType>,
 }
 
 impl Names {
     pub fn extend(&mut self, additions: Self) {
         self.ordinary.extend(additions.ordinary);
         self.tags.extend(additions.tags);
-        self.functions.extend(additions.functions);
     }
 }
 
-/// New names on top of old ones, so that a failed text leaves no trace and nothing is copied.
+/// New entries on top of old ones, so that a failed text leaves no trace and nothing is copied.
+pub struct Layer<'a, T> {
+    old: &'a Table<T>,
+    new: Table<T>,
+}
+
+impl<T> Layer<'_, T> {
+    fn entry(&self, name: &str) -> Option<&(T, bool)> {
+        self.new.entries.get(name).or_else(|| self.old.entries.get(name))
+    }
+
+    pub fn get(&self, name: &str) -> Option<&T> {
+        self.entry(name).map(|entry| &entry.0)
+    }
+
+    /// What a new declaration must agree with. The built-in headers declare more than each real one
+    /// does, so the text overrules them.
+    pub fn binding(&self, name: &str) -> Option<&T> {
+        self.entry(name).filter(|entry| !entry.1).map(|entry| &entry.0)
+    }
+
+    pub fn set(&mut self, name: Arc<str>, value: T, is_built_in: bool) {
+        let is_listed = self.binding(&name).is_some();
+        if !is_listed && !is_built_in {
+            self.new.order.push(name.clone());
+        }
+        self.new.entries.insert(name, (value, is_built_in && !is_listed));
+    }
+}
+
 pub struct Scope<'a> {
-    old: &'a Names,
-    new: Names,
+    pub ordinary: Layer<'a, Name>,
+    pub tags: Layer<'a, CType>,
 }
 
 impl<'a> Scope<'a> {
     pub fn over(old: &'a Names) -> Self {
-        Self { old, new: Names::default() }
+        Self {
+            ordinary: Layer { old: &old.ordinary, new: Table::default() },
+            tags: Layer { old: &old.tags, new: Table::default() },
+        }
     }
 
     pub fn into_additions(self) -> Names {
-        self.new
+        Names { ordinary: self.ordinary.new, tags: self.tags.new }
     }
 
-    pub fn get(&self, name: &str) -> Option<&Name> {
-        self.new.ordinary.get(name).or_else(|| self.old.ordinary.get(name))
-    }
-
-    pub fn tag(&self, name: &str) -> Option<&Tag> {
-        self.new.tags.get(name).or_else(|| self.old.tags.get(name))
-    }
-
-    /// Whether `name` alone is a type. As in C++, a tag is one unless something else has its name.
-    pub fn is_type(&self, name: &str) -> bool {
-        match self.get(name) {
-            Some(entry) => matches!(entry, Name::Typedef(_)),
-            None => self.tag(name).is_some() || builtin::ty(name).is_some(),
+    /// Whether `name` alone is a type, if it is known. As in C++, a tag is one unless something else has its name.
+    pub fn is_type(&self, name: &str) -> Option<bool> {
+        match self.ordinary.get(name) {
+            Some(entry) => Some(matches!(entry, Name::Typedef(_))),
+            None => (self.tags.get(name).is_some() || types::ty(name).is_some()).then_some(true),
         }
     }
 
-    pub fn set(&mut self, name: &str, entry: Name) {
-        if matches!(entry, Name::Function(_)) && !matches!(self.get(name), Some(Name::Function(_)))
-        {
-            self.new.functions.push(name.into());
-        }
-        self.new.ordinary.insert(name.into(), entry);
-    }
-
-    pub fn set_tag(&mut self, name: &str, tag: Tag) {
-        self.new.tags.insert(name.into(), tag);
+    /// `ty` with the definition that its tag has by now; for a function, likewise its parts.
+    pub fn complete(&self, ty: CType) -> CType {
+        let is_undefined = |it: &CType| matches!(it.node.form, Form::Undefined);
+        let node = match (&ty.node.form, &ty.node.tag) {
+            (Form::Undefined, Some(tag)) => {
+                let found = tag.name.as_ref().and_then(|name| self.tags.get(name));
+                let is_same_kind =
+                    |it: &&CType| it.node.tag.as_ref().is_some_and(|it| it.keyword == tag.keyword);
+                let Some(definition) = found.filter(is_same_kind) else { return ty };
+                definition.node.clone()
+            }
+            (Form::Function(old), _)
+                if is_undefined(&old.result)
+                    || old.parameters.iter().any(|it| is_undefined(&it.ty)) =>
+            {
+                let part = |it: &CType| {
+                    if is_undefined(it) { self.complete(it.clone()) } else { it.clone() }
+                };
+                let parameters = old
+                    .parameters
+                    .iter()
+                    .map(|it| Parameter { name: it.name.clone(), ty: part(&it.ty) });
+                let (result, refusal) = (part(&old.result), old.refusal.clone());
+                Prototype { parameters: parameters.collect(), result, refusal, ..**old }
+                    .into_type()
+                    .node
+            }
+            _ => return ty,
+        };
+        CType { node, ..ty }
     }
 }

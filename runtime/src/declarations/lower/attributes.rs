@@ -1,13 +1,12 @@
-//! The attributes that bear on layouts and calls, under the names that `read::dialect` gives them.
+//! The attributes that bear on layouts and calls.
 
-use super::{Lowering, agreed};
-use crate::declarations::ctype::{CType, Form, Held};
+use super::{Lowering, agreed, blame};
+use crate::declarations::ctype::CType;
 use crate::dynamic::error;
 use crate::layout::{Kind, Scalar};
 use crate::{Error, Type, TypeKind};
-use alloc::string::String;
-use lang_c::ast::{Attribute, Expression, Extension};
-use lang_c::span::{Node, Span};
+use abi64_syntax::tree::Attribute;
+use abi64_syntax::{Effect, Token};
 
 /// What a bare `aligned` asks for on AArch64.
 const LARGEST_ALIGN: u32 = 16;
@@ -24,71 +23,56 @@ pub struct Attributes {
     pub packed: bool,
     pub transparent: bool,
     pub align: Option<u32>,
-    pub underlying: Option<Type>,
-    pub label: Option<String>,
     /// Why the thing that has these attributes cannot be used.
     pub refusal: Option<Error>,
     /// Why the function cannot be called, though a pointer to it can be passed.
     pub convention: Option<Error>,
-    reshape: Option<(Reshape, Span)>,
+    reshape: Option<Reshape>,
 }
 
-impl Lowering<'_, '_> {
-    pub(super) fn read_attributes(&mut self, list: &[Node<Extension>], into: &mut Attributes) {
-        for extension in list {
-            match &extension.node {
-                Extension::Attribute(attribute) => {
-                    if let Err(error) = self.attribute(attribute, extension.span, into) {
-                        into.refusal.get_or_insert(self.blame(extension.span, error));
-                    }
-                }
-                Extension::AsmLabel(label) => {
-                    let text: String =
-                        self.unit.tokens(label.span).iter().map(|part| part.quoted()).collect();
-                    into.label = Some(text);
-                }
-                Extension::AvailabilityAttribute(_) => {}
+impl Lowering<'_> {
+    pub(super) fn read_attributes(&mut self, list: &[Attribute], into: &mut Attributes) {
+        for attribute in list {
+            if let Err(error) = self.attribute(attribute, into) {
+                into.refusal.get_or_insert(blame(&attribute.name, error));
             }
         }
     }
 
     fn attribute(
         &mut self,
-        attribute: &Attribute,
-        span: Span,
+        Attribute { name, effect, argument }: &Attribute,
         into: &mut Attributes,
     ) -> Result<(), Error> {
-        let written = self.word(span);
-        let mut reshape = |how| match into.reshape.replace((how, span)) {
+        let written = name.text;
+        let mut reshape = |how| match into.reshape.replace(how) {
             Some(_) => Err(error!(
                 Unsupported,
                 "abi64 follows one `mode` or vector attribute at a time; use a typedef for each"
             )),
             None => Ok(()),
         };
-        match (&*attribute.name.node, &attribute.arguments[..]) {
-            ("own", _) => {}
-            ("packed", _) => into.packed = true,
-            ("transparent_union", _) => into.transparent = true,
-            ("aligned", []) => into.align = into.align.max(Some(LARGEST_ALIGN)),
-            ("aligned" | "declspec_align", [bytes]) => match self.count(bytes, "this alignment")? {
+        match (effect, argument) {
+            (Effect::Packed, _) => into.packed = true,
+            (Effect::Transparent, _) => into.transparent = true,
+            (Effect::Aligned, None) => into.align = into.align.max(Some(LARGEST_ALIGN)),
+            (Effect::Aligned | Effect::DeclspecAlign, Some(bytes)) => match self
+                .count(bytes, "this alignment")?
+            {
                 0 => {}
                 bytes if bytes.is_power_of_two() => into.align = into.align.max(Some(bytes)),
                 bytes => {
-                    return Err(error!(
-                        Invalid,
-                        "an alignment must be a power of two, not {bytes}"
-                    ));
+                    return Err(error!(Invalid, "an alignment must be a power of two, not {bytes}"));
                 }
             },
-            ("vector_size", [bytes]) => {
+            (Effect::VectorOfBytes, Some(bytes)) => {
                 reshape(Reshape::VectorOfBytes(self.count(bytes, "this size")?))?
             }
-            ("ext_vector_type" | "neon_vector_type" | "neon_polyvector_type", [lanes]) => {
-                reshape(Reshape::VectorOfLanes(self.count(lanes, "this count")?))?;
+            (Effect::VectorOfLanes, Some(lanes)) => {
+                reshape(Reshape::VectorOfLanes(self.count(lanes, "this count")?))?
             }
-            ("mode", [mode]) => {
-                reshape(Reshape::IntegerOfBytes(match self.word(mode.span).trim_matches('_') {
+            (Effect::Mode, Some(mode)) => {
+                reshape(Reshape::IntegerOfBytes(match mode.start.text.trim_matches('_') {
                     "QI" | "byte" => 1,
                     "HI" => 2,
                     "SI" => 4,
@@ -102,21 +86,17 @@ impl Lowering<'_, '_> {
                     }
                 }))?
             }
-            ("underlying", [Node { node: Expression::SizeOfTy(size), .. }]) => {
-                into.underlying =
-                    Some(self.type_name(&size.node.0.node)?.held.resolve(self.scope)?);
-            }
-            ("convention", _) => {
+            (Effect::Convention, _) => {
                 let error = error!(
                     Unsupported,
                     "`{written}` changes how a function is called or named, and abi64 does not follow it; wrap the function in a plain one"
                 );
-                into.convention = Some(self.blame(span, error));
+                into.convention = Some(blame(name, error));
             }
             _ => {
                 return Err(error!(
                     Unsupported,
-                    "abi64 does not follow the attribute `{written}`, which changes a layout or a call; use a pointer to this"
+                    "abi64 does not follow the attribute `{written}`, which may change a layout or a call; use a pointer to this, or remove the attribute if it changes neither"
                 ));
             }
         }
@@ -124,11 +104,12 @@ impl Lowering<'_, '_> {
     }
 
     /// Applies `mode` or a vector attribute, which belong to the innermost type wherever they stand.
-    pub(super) fn reshaped(&self, ty: CType, attributes: &Attributes) -> CType {
-        let Some((how, span)) = attributes.reshape else { return ty };
-        let reshaped = ty.held.resolve(self.scope).and_then(|part| self.reshape(part, how));
-        let held = Held::from(reshaped.map_err(|error| self.blame(span, error)));
-        CType { held, form: Form::Value, align: None, ..ty }
+    pub(super) fn reshaped(&self, ty: &CType, attributes: &Attributes, place: &Token) -> CType {
+        let Some(how) = attributes.reshape else { return ty.clone() };
+        let reshaped = ty.layout().and_then(|part| self.reshape(part.clone(), how));
+        let reshaped =
+            CType::or_refused(reshaped.map(CType::from).map_err(|error| blame(place, error)));
+        CType { is_const: ty.is_const, is_standard: true, ..reshaped }
     }
 
     fn reshape(&self, part: Type, how: Reshape) -> Result<Type, Error> {

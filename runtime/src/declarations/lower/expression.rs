@@ -1,213 +1,246 @@
-//! Integer constant expressions, evaluated for each variant at once.
+//! Constant expressions, evaluated for each variant at once, and the types of some others.
 
-use super::integer::{Integer, Integers, Width};
-use super::{Lowering, agreed};
-use crate::declarations::builtin;
+use super::value::{Value, each, not_constant, width_of};
+use super::{Lowering, agreed, blame};
+use crate::declarations::ctype::{self, CType};
 use crate::declarations::names::Name;
-use crate::declarations::read::Token;
+use crate::declarations::platform::types;
 use crate::dynamic::error;
-use crate::{Error, Type, TypeKind, Variant};
-use core::array::from_fn;
-use lang_c::ast::{
-    self, Constant, Expression, IntegerBase, IntegerSize, OffsetMember, OffsetOfExpression,
-};
-use lang_c::span::{Node, Span};
+use crate::layout::Scalar;
+use crate::{Error, Type, Variant};
+use abi64_syntax::tree::{Access, Expression, Form, Operand};
+use abi64_syntax::{Integer, Kind, Token, Width, literal};
 
-impl Lowering<'_, '_> {
+impl Lowering<'_> {
     /// A length, width or alignment, on which the variants must agree.
-    pub(super) fn count(&mut self, tree: &Node<Expression>, what: &str) -> Result<u32, Error> {
-        let value = agreed(self.evaluate(tree)?.map(Integer::get), what).flatten();
-        let count = value.and_then(|value| {
+    pub(super) fn count(&mut self, tree: &Expression, what: &str) -> Result<u32, Error> {
+        let count = self.evaluate(tree)?.integer(what).and_then(|value| {
             value
                 .try_into()
                 .map_err(|_| error!(Invalid, "{what} is {value}, which is out of range"))
         });
-        count.map_err(|error| self.blame(tree.span, error))
+        count.map_err(|error| blame(&tree.start, error))
     }
 
-    pub(super) fn evaluate(&mut self, tree: &Node<Expression>) -> Result<Integers, Error> {
-        let values = match &tree.node {
-            Expression::UnaryOperator(unary) => {
-                let operand = self.evaluate(&unary.node.operand)?;
-                each(|lane| operand[lane].unary(&unary.node.operator.node).ok_or_else(not_constant))
-            }
-            Expression::BinaryOperator(binary) => {
-                let (left, right) =
-                    (self.evaluate(&binary.node.lhs)?, self.evaluate(&binary.node.rhs)?);
-                each(|lane| {
-                    left[lane]
-                        .binary(&binary.node.operator.node, right[lane])
-                        .ok_or_else(not_constant)
-                })
-            }
-            _ => self.operand(tree),
+    pub fn evaluate(&mut self, tree: &Expression) -> Result<Value, Error> {
+        let value = match &tree.form {
+            Form::Literal => self.literal(&tree.start),
+            Form::Name => self.named_constant(tree.start.text),
+            Form::Unary(operand) if tree.start.text == "&" => self.address(operand),
+            Form::Unary(operand) => self.evaluate(operand).and_then(|it| it.unary(tree.start.text)),
+            Form::Chain(first, rest) => self.chain(first, rest),
+            _ => self.compound(tree),
         };
-        values.map_err(|error| self.blame(tree.span, error))
+        value.map_err(|error| blame(&tree.start, error))
     }
 
-    /// Kept apart from `evaluate`, whose frame a long sum repeats.
-    fn operand(&mut self, tree: &Node<Expression>) -> Result<Integers, Error> {
+    fn chain(&mut self, first: &Expression, rest: &[(&str, Expression)]) -> Result<Value, Error> {
+        let first = self.evaluate(first)?;
+        rest.iter().try_fold(first, |left, (operator, right)| {
+            left.binary(operator, &self.evaluate(right)?)
+        })
+    }
+
+    /// Kept apart from `evaluate`, whose frame each level of nesting repeats.
+    fn compound(&mut self, tree: &Expression) -> Result<Value, Error> {
         let variants = self.variants;
-        let sizes = |size: &dyn Fn(Variant) -> usize| {
-            variants.map(|variant| Integer::new(size(variant) as i128, Width::SIZE))
+        let sizes = |size: &dyn Fn(Variant) -> Result<usize, Error>| {
+            each(|lane| Ok(Integer::new(size(variants[lane])? as i128, Width::SIZE)))
         };
-        match &tree.node {
-            Expression::Identifier(name) => self.named_constant(name.span),
-            Expression::Constant(constant) => each(|lane| match &constant.node {
-                Constant::Integer(number) => literal(number, variants[lane]),
-                Constant::Character(_) => character(self.unit.token(constant.span), variants[lane]),
-                Constant::Float(_) => Err(not_constant()),
+        match &tree.form {
+            Form::Strings(parts) => literal::string(parts).map(|bytes| Value::String(bytes.into())).ok_or_else(|| {
+                error!(Unsupported, "abi64 reads only strings of `char` that are UTF-8 or have escapes; write it so")
             }),
-            Expression::Conditional(choice) => {
-                let condition = self.evaluate(&choice.node.condition)?;
-                let then = self.evaluate(&choice.node.then_expression)?;
-                let otherwise = self.evaluate(&choice.node.else_expression)?;
-                Ok(from_fn(|lane| condition[lane].choose(then[lane], otherwise[lane])))
+            Form::Choice(parts) => self.evaluate(&parts[0])?.choose(self.evaluate(&parts[1])?, self.evaluate(&parts[2])?),
+            Form::Cast(cast) => {
+                let (ty, value) = (self.type_name(&cast.0)?, self.evaluate(&cast.1)?);
+                self.converted(value, &ty)
             }
-            Expression::Cast(cast) => {
-                let ty = self.type_name(&cast.node.type_name.node)?.held.resolve(self.scope)?;
-                let operand = self.evaluate(&cast.node.expression)?;
-                each(|lane| Ok(operand[lane].converted(Width::of(&ty, variants[lane])?)))
-            }
-            Expression::SizeOfTy(size) => {
-                let ty = self.type_name(&size.node.0.node)?.held.resolve(self.scope)?;
+            Form::SizeOf(operand) => {
+                let ty = self.type_of(operand)?;
                 // gcc and clang give `void` one byte.
-                Ok(sizes(&|variant| ty.size(variant) + usize::from(ty == Type::VOID)))
+                sizes(&|variant| Ok(ty.size(variant)? + usize::from(*ty.layout()? == Type::VOID)))
             }
-            Expression::SizeOfVal(size) => {
-                let operand = self.evaluate(&size.node.0)?;
-                Ok(operand
-                    .map(|value| Integer::new(value.width.bits.div_ceil(8).into(), Width::SIZE)))
+            // An object's alignment can be more than its type's.
+            Form::AlignOf(operand) if matches!(**operand, Operand::Type(_)) => {
+                let ty = self.type_of(operand)?;
+                sizes(&|variant| ty.align(variant))
             }
-            Expression::AlignOf(align) => {
-                let named = self.type_name(&align.node.0.node)?;
-                let ty = named.held.resolve(self.scope)?;
-                Ok(sizes(&|variant| named.align.map_or(ty.align(variant), |align| align as usize)))
+            Form::OffsetOf(ty, path) => {
+                let ty = self.type_name(ty)?;
+                let offsets = self.follow(ty, path)?.1.ok_or_else(not_constant)?;
+                sizes(&|variant| Ok(offsets[variant as usize] as usize))
             }
-            Expression::OffsetOf(offset) => {
-                let offsets = self.offset_of(&offset.node)?;
-                Ok(offsets.map(|offset| Integer::new(offset as i128, Width::SIZE)))
-            }
+            Form::Call => match tree.start.text.strip_prefix("__builtin_") {
+                Some(name @ ("inf" | "inff" | "huge_val" | "huge_valf")) => Ok(Value::Float(f64::INFINITY, matches!(name, "inff" | "huge_valf"))),
+                Some(name @ ("nan" | "nanf")) => Ok(Value::Float(f64::NAN, name == "nanf")),
+                _ => Err(not_constant()),
+            },
             _ => Err(not_constant()),
         }
     }
 
-    fn named_constant(&self, span: Span) -> Result<Integers, Error> {
-        let name = self.word(span);
-        match (self.scope.get(name), builtin::constant(name)) {
-            (Some(Name::Constant(constant)), _) => constant.operand.clone(),
+    fn literal(&self, token: &Token) -> Result<Value, Error> {
+        let integer = |variant| match token.kind {
+            Kind::Character => literal::character(
+                token,
+                width_of(&Type::CHAR, variant).ok()?,
+                width_of(&Type::WCHAR, variant).ok()?,
+            ),
+            _ => literal::integer(token, 32, Type::LONG.size(variant) as u32 * 8),
+        };
+        match integer(self.variants[0]) {
+            Some(same) if token.kind == Kind::Number && !token.text.contains(['l', 'L']) => {
+                Ok(Value::Integer([same; 3]))
+            }
+            Some(_) => each(|lane| integer(self.variants[lane]).ok_or_else(not_constant)),
+            None => match literal::float(token).ok_or_else(not_constant)? {
+                // Only a `long double` could hold it.
+                (value, Some('l')) if !value.is_finite() => Err(not_constant()),
+                (value, suffix) => Ok(Value::Float(value, suffix == Some('f'))),
+            },
+        }
+    }
+
+    fn named_constant(&self, name: &str) -> Result<Value, Error> {
+        match (self.scope.ordinary.get(name), types::constant(name)) {
+            (Some(Name::Enumerator(constant)), _) => constant.operand.clone().map(Value::Integer),
+            (Some(Name::Constant(_, value)), _) => (**value).clone(),
+            (Some(Name::Object(object)), _) if let Some(value) = &object.value => (**value).clone(),
             (Some(other), _) => Err(error!(
                 Unsupported,
-                "`{name}` is {}, not an enum constant; write its value",
+                "`{name}` is {}, not a constant; write its value",
                 other.noun()
             )),
             (None, Some((value, ty))) => {
-                each(|lane| Ok(Integer::new(value, Width::of(&ty, self.variants[lane])?)))
+                each(|lane| Ok(Integer::new(value, width_of(&ty, self.variants[lane])?)))
             }
             (None, None) => Err(error!(
                 Undeclared,
-                "`{name}` is not declared; declare it in an enum, or if it is a macro, run the text through a preprocessor first, as with `cc -E`"
+                "`{name}` is not declared; define it, or include the header that does"
             )),
         }
     }
 
-    fn offset_of(&mut self, tree: &OffsetOfExpression) -> Result<[usize; 3], Error> {
-        let mut ty = self.type_name(&tree.type_name.node)?.held.resolve(self.scope)?;
-        let mut offsets = [0; 3];
-        let first = OffsetMember::Member(tree.designator.node.base.clone());
-        for step in
-            [&first].into_iter().chain(tree.designator.node.members.iter().map(|step| &step.node))
-        {
-            let found = match (step, ty.kind()) {
-                (OffsetMember::Member(name), TypeKind::Record(record)) => {
-                    let mut fields = record.fields().iter().enumerate();
-                    let name = self.word(name.span);
-                    fields
-                        .find(|(_, field)| field.name() == Some(name))
-                        .map(|(index, field)| (index, field.ty()))
+    /// `&((T *)0)->member`, the old way to write `offsetof`.
+    fn address(&mut self, tree: &Expression) -> Result<Value, Error> {
+        let Form::Access(base, path) = &tree.form else { return Err(not_constant()) };
+        let (Form::Cast(cast), [Access::Target, path @ ..]) = (&base.form, &path[..]) else {
+            return Err(not_constant());
+        };
+        let (pointer, start) =
+            (self.type_name(&cast.0)?, self.evaluate(&cast.1)?.integer("this address")?);
+        let target = self.follow(pointer, &[Access::Target])?.0;
+        let offsets = self.follow(target, path)?.1.ok_or_else(not_constant)?;
+        let offset = agreed(self.variants.map(|variant| offsets[variant as usize]), "this offset")?;
+        Ok(Value::Pointer((start as u64).wrapping_add(offset)))
+    }
+
+    /// The type at the end of `path`, and its offset in each variant unless a pointer or bit-field is on the way.
+    fn follow(
+        &mut self,
+        mut ty: CType,
+        path: &[Access],
+    ) -> Result<(CType, Option<[u64; 3]>), Error> {
+        let mut offsets = Some([0u64; 3]);
+        for access in path {
+            let (part, step) = match (access, &ty.node.form) {
+                (Access::Member(name), _) => {
+                    ty.layout()?;
+                    let missing = || {
+                        error!(
+                            Undeclared,
+                            "`{ty:.200}` has no member `{}`; check the spelling", name.text
+                        )
+                    };
+                    let member = ty.member(name.text).ok_or_else(missing)?;
+                    (
+                        member.c_type().clone(),
+                        member
+                            .bit_width()
+                            .is_none()
+                            .then(|| member.bit_offsets.map(|bits| bits / 8)),
+                    )
                 }
-                (OffsetMember::Index(index), TypeKind::Array(element, _)) => {
-                    Some((self.count(index, "this index")? as usize, element))
+                (Access::Index(index), ctype::Form::Array(element, _)) => {
+                    let (index, layout) =
+                        (u64::from(self.count(index, "this index")?), element.layout()?);
+                    (
+                        element.clone(),
+                        Some(core::array::from_fn(|it| {
+                            index * layout.size(Variant::ALL[it]) as u64
+                        })),
+                    )
                 }
-                _ => None,
+                (_, ctype::Form::Pointer(target) | ctype::Form::Array(target, _)) => {
+                    (self.scope.complete(target.clone()), None)
+                }
+                _ => return Err(not_constant()),
             };
-            let missing = || {
-                error!(
-                    Unsupported,
-                    "abi64 follows `offsetof` through direct members and existing elements only; write the value"
-                )
-            };
-            let (index, part) = found.ok_or_else(missing)?;
-            for (offset, variant) in offsets.iter_mut().zip(self.variants) {
-                *offset += ty.offset(variant, index).ok_or_else(missing)?;
-            }
-            ty = part.clone();
+            offsets = offsets
+                .zip(step)
+                .map(|(so_far, step)| core::array::from_fn(|it| so_far[it].wrapping_add(step[it])));
+            ty = part;
         }
-        Ok(offsets)
+        Ok((ty, offsets))
+    }
+
+    pub(super) fn type_of(&mut self, operand: &Operand) -> Result<CType, Error> {
+        match operand {
+            Operand::Type(ty) => self.type_name(ty),
+            Operand::Value(value) => self.type_of_value(value),
+        }
+    }
+
+    fn type_of_value(&mut self, tree: &Expression) -> Result<CType, Error> {
+        let unknown = || {
+            error!(
+                Unsupported,
+                "abi64 does not work out the type of this expression; write the type"
+            )
+        };
+        let (base, path) = match (&tree.form, self.scope.ordinary.get(tree.start.text)) {
+            // An initialiser may have given it a length.
+            (Form::Name, Some(Name::Constant(ty, _))) => {
+                return Some(ty.clone()).filter(has_length).ok_or_else(unknown);
+            }
+            (Form::Name, Some(Name::Object(it))) => {
+                return Some(self.scope.complete(it.ty.clone()))
+                    .filter(has_length)
+                    .ok_or_else(unknown);
+            }
+            (Form::Cast(cast), _) => return self.type_name(&cast.0),
+            (Form::Access(base, path), _) => (base, &path[..]),
+            (Form::Unary(base), _) if tree.start.text == "*" => (base, &[Access::Target][..]),
+            _ => {
+                let ty = match self.evaluate(tree).map_err(|_| unknown())? {
+                    Value::Integer(it) => match it.map(|it| it.width) {
+                        [Width { bits: 64, signed }, _, Width { bits: 32, .. }] => {
+                            if signed {
+                                Type::LONG
+                            } else {
+                                Type::ULONG
+                            }
+                        }
+                        widths => agreed(widths, "this type").map(|it| {
+                            Type::scalar(Scalar::integer(it.bits.div_ceil(8) as usize, it.signed))
+                        })?,
+                    },
+                    Value::Float(_, true) => Type::F32,
+                    Value::String(bytes) if matches!(tree.form, Form::Strings(_)) => {
+                        Type::array(Type::CHAR, bytes.len() + 1)?
+                    }
+                    // A `Value` does not tell `double` from `long double`, or keep what a pointer points at.
+                    _ => return Err(unknown()),
+                };
+                return Ok(CType { is_standard: true, ..ty.into() });
+            }
+        };
+        let base = self.type_of_value(base)?;
+        Ok(self.follow(base, path)?.0)
     }
 }
 
-fn each(value: impl Fn(usize) -> Result<Integer, Error>) -> Result<Integers, Error> {
-    Ok([value(0)?, value(1)?, value(2)?])
-}
-
-fn not_constant() -> Error {
-    error!(
-        Unsupported,
-        "this is not an integer constant expression that abi64 can compute; write its value"
-    )
-}
-
-/// A number, in the first type that its suffix and base allow and that holds it.
-fn literal(number: &ast::Integer, variant: Variant) -> Result<Integer, Error> {
-    let radix = match number.base {
-        IntegerBase::Binary => 2,
-        IntegerBase::Octal => 8,
-        IntegerBase::Decimal => 10,
-        IntegerBase::Hexadecimal => 16,
-    };
-    let value =
-        u64::from_str_radix(&number.number, radix).ok().filter(|_| !number.suffix.imaginary);
-    let value = value.ok_or_else(not_constant)?.into();
-    let narrowest = match number.suffix.size {
-        IntegerSize::Int => 32,
-        IntegerSize::Long => Type::LONG.size(variant) as u32 * 8,
-        IntegerSize::LongLong => 64,
-    };
-    let unsigned = number.suffix.unsigned;
-    let width = [(32, true), (32, false), (64, true)]
-        .into_iter()
-        .filter(|&(bits, signed)| {
-            bits >= narrowest && if signed { !unsigned } else { unsigned || radix != 10 }
-        })
-        .map(|(bits, signed)| Width { bits, signed })
-        .find(|width| width.holds(value));
-    Ok(Integer::new(value, width.unwrap_or(Width::SIZE)))
-}
-
-/// A character constant, or several characters as in `'RIFF'`.
-fn character(token: &Token, variant: Variant) -> Result<Integer, Error> {
-    let (mut rest, mut value, mut count) = (token.quoted(), 0, 0);
-    while !rest.is_empty() {
-        let (byte, after) = first_byte(rest)
-            .filter(|_| count < 4 && token.text.starts_with('\''))
-            .ok_or_else(not_constant)?;
-        (rest, value, count) = (after, value << 8 | i128::from(byte), count + 1);
-    }
-    let width = if count == 1 { Width::of(&Type::CHAR, variant)? } else { Width::INT };
-    Ok(Integer::new(value, width).converted(Width::INT))
-}
-
-fn first_byte(text: &str) -> Option<(u8, &str)> {
-    let Some(escape) = text.strip_prefix('\\') else {
-        return text.split_at_checked(1).map(|(first, rest)| (first.as_bytes()[0], rest));
-    };
-    let (digits, radix, most) =
-        escape.strip_prefix('x').map_or((escape, 8, 3), |digits| (digits, 16, usize::MAX));
-    let length = digits.chars().take(most).take_while(|digit| digit.is_digit(radix)).count();
-    if length > 0 {
-        return Some((u8::from_str_radix(&digits[..length], radix).ok()?, &digits[length..]));
-    }
-    let (letter, rest) = escape.split_at_checked(1)?;
-    Some((b"\x07\x08\x1b\x0c\n\r\t\x0b\\'\"?"["abefnrtv\\'\"?".find(letter)?], rest))
+fn has_length(ty: &CType) -> bool {
+    !matches!(ty.node.form, ctype::Form::Array(_, crate::ArrayLength::Unknown))
 }

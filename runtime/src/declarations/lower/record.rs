@@ -1,150 +1,176 @@
 //! Structs and unions.
 
 use super::attributes::Attributes;
-use super::declarator::Entity;
-use super::specifiers::Base;
-use super::{Lowering, agreed};
-use crate::declarations::ctype::{CType, Form};
+use super::{Lowering, agreed, blame};
+use crate::declarations::ctype::{ArrayLength, CMember, CType, Form, Node};
 use crate::dynamic::error;
+use crate::layout::Members;
 use crate::{Error, Field, Record, Type, TypeKind, Variant};
+use abi64_syntax::tree::{Base, Declaration, Declarator, Expression, Specifiers, Tagged};
+use abi64_syntax::{Token, UNKNOWN_PACKING};
 use alloc::vec::Vec;
-use lang_c::ast::{
-    SpecifierQualifier, StructDeclaration, StructDeclarator, StructField, StructKind, StructType,
-    TypeSpecifier,
-};
-use lang_c::span::Node;
 
-impl Lowering<'_, '_> {
+/// A member as its record's `Type` has it, and as it was declared.
+type Member<'t> = Result<(Field, Option<&'t str>, CType), Error>;
+
+impl Lowering<'_> {
     pub(super) fn record(
         &mut self,
-        tree: &Node<StructType>,
-        own: Attributes,
+        start: &Token,
+        tree: &Tagged<Declaration>,
     ) -> Result<CType, Error> {
-        let is_union = tree.node.kind.node == StructKind::Union;
-        let keyword = if is_union { "union" } else { "struct" };
-        let name = tree.node.identifier.as_ref();
-        let mentioned = name.map(|name| self.declare_tag(keyword, Some(name), None)).transpose()?;
-        let ty = match (&tree.node.declarations, mentioned) {
-            (Some(members), _) => {
-                let mut fields = Vec::new();
-                for member in members {
-                    if let StructDeclaration::Field(member) = &member.node {
-                        self.member(&member.node, own.packed, &mut fields)?;
-                    }
-                }
-                fields.into_iter().collect::<Result<Vec<_>, _>>().and_then(|fields| {
-                    self.build(
-                        if is_union { Record::union(fields) } else { Record::structure(fields) },
-                        tree,
-                        &own,
-                    )
-                })
-            }
-            (None, Some(ty))
-                if (own.packed || own.align.is_some()) && ty.held.resolve(self.scope).is_err() =>
-            {
-                Err(error!(
-                    Unsupported,
-                    "compilers disagree on an attribute that comes before the definition; keep it on the definition only"
-                ))
-            }
-            (None, Some(ty)) => return Ok(ty),
-            (None, None) => {
-                return Err(self.blame(
-                    tree.span,
-                    error!(Syntax, "expected a name or `{{` after `{keyword}`"),
-                ));
-            }
+        let keyword = if start.text == "union" { "union" } else { "struct" };
+        let mut own = Attributes::default();
+        self.read_attributes(&tree.attributes, &mut own);
+        let Some((declarations, end)) = &tree.body else {
+            return self.mention(keyword, tree.tag.as_ref().unwrap_or(start), &own);
         };
-        let ty = ty.map_err(|error| self.blame(tree.span, error));
-        self.declare_tag(keyword, name, Some((ty, Form::Value)))
+        if let Some(tag) = &tree.tag {
+            self.tagged(keyword, tag)?;
+        }
+        let mut members = Vec::with_capacity(declarations.len());
+        for declaration in declarations {
+            self.members(declaration, own.packed, &mut members)?;
+        }
+        let node = self.build(members, [start, end], &own).map_err(|error| blame(start, error));
+        self.define(keyword, tree.tag.as_ref(), node)
     }
 
     fn build(
         &self,
-        mut record: Record,
-        tree: &Node<StructType>,
+        members: Vec<Member>,
+        [start, end]: [&Token; 2],
         own: &Attributes,
-    ) -> Result<Type, Error> {
-        own.check_own()?;
-        let tokens = self.unit.tokens(tree.span);
-        let pack = tokens[0].pack;
-        // clang takes the packing from the start, and gcc from the end.
-        if tokens[tokens.len() - 1].pack != pack {
-            return Err(error!(
-                Unsupported,
-                "compilers disagree on a `#pragma pack` inside a struct; move it outside"
-            ));
+    ) -> Result<Node, Error> {
+        let (mut fields, mut declared) =
+            (Vec::with_capacity(members.len()), Vec::with_capacity(members.len()));
+        for member in members {
+            let (field, name, ty) = member?;
+            declared
+                .extend((!field.is_padding()).then(|| (fields.len(), name, ty, field.bit_width())));
+            fields.push(field);
         }
-        if pack != 0 {
-            record = record.pack(pack.into());
+        own.check_own()?;
+        let mut record =
+            if start.text == "union" { Record::union(fields) } else { Record::structure(fields) };
+        match start.pack {
+            // clang takes the packing from the start, and gcc from the end.
+            pack if pack != end.pack => {
+                return Err(error!(
+                    Unsupported,
+                    "compilers disagree on a `#pragma pack` inside a struct; move it outside"
+                ));
+            }
+            UNKNOWN_PACKING => {
+                return Err(error!(
+                    Preprocessor,
+                    "the `#pragma pack(push, …)` before this seems to name a macro that is not defined, as `cc -E` leaves it; define the macro, or write its value"
+                ));
+            }
+            0 => {}
+            pack => record = record.pack(pack.into()),
         }
         if own.packed {
             record = record.packed();
         }
-        if let Some(bytes) = own.align {
-            record = record.aligned(bytes);
-        }
-        let ty = record.build()?;
+        let ty = own.align.into_iter().fold(record, Record::aligned).build()?;
         if own.transparent {
             check_transparent(&ty)?;
         }
-        Ok(ty)
+        let mut names: Vec<_> = declared.iter().filter_map(|it| it.1).collect();
+        names.sort_unstable();
+        if let Some([name, _]) = names.array_windows().find(|[a, b]| a == b) {
+            return Err(error!(Invalid, "two members are called `{name}`; rename one"));
+        }
+
+        let is_flexible = |ty: &CType| {
+            ty.node.has_flexible_array
+                || matches!(
+                    ty.node.form,
+                    Form::Array(_, ArrayLength::Unknown | ArrayLength::Variable)
+                )
+        };
+        let has_flexible_array = declared.iter().any(|it| is_flexible(&it.2));
+        // For clang, a record with `[]` anywhere in it is neither empty nor homogeneous. With `[0]` it can be.
+        let is_doubtful = has_flexible_array
+            && self.variants.iter().any(|&it| ty.layout(it).members != Members::Mixed);
+        let members = declared
+            .into_iter()
+            .map(|(index, name, member, bits)| CMember::at(&ty, index, name, member, bits));
+        let mut node = Node::new(Form::Record(members.collect()), Ok(ty), None);
+        node.has_flexible_array = has_flexible_array;
+        node.doubt = is_doubtful.then(|| {
+            blame(start, error!(
+                Unsupported,
+                "a struct that holds nothing but a flexible array is passed unlike one with `[0]`, and a `Type` cannot tell them apart; use a pointer to this"
+            ))
+        });
+        Ok(node)
     }
 
-    fn member(
+    fn members<'t>(
         &mut self,
-        tree: &StructField,
+        tree: &Declaration<'t>,
         packed: bool,
-        fields: &mut Vec<Result<Field, Error>>,
+        members: &mut Vec<Member<'t>>,
     ) -> Result<(), Error> {
-        let base = self.member_specifiers(&tree.specifiers)?;
+        let Specifiers { start, qualifiers, .. } = &tree.specifiers;
+        if qualifiers.is_static {
+            return self.declaration(tree);
+        }
+        let base = self.base(&tree.specifiers)?;
         if tree.declarators.is_empty() {
-            let entity = self.entity(&base, None, &[])?;
-            let field = match self.is_anonymous_member(tree, &base) {
+            let (ty, attributes) = self.entity(&base, &Declarator::default())?;
+            let field = match self.is_anonymous_member(&tree.specifiers, &ty) {
                 Ok(false) => return Ok(()),
-                outcome => outcome.and_then(|_| self.field(entity, packed)),
+                outcome => outcome.and_then(|_| self.field(None, &ty, &attributes, packed)),
             };
-            fields.push(field.map_err(|error| self.blame(base.span, error)));
+            members.push(field.map(|field| (field, None, ty)).map_err(|error| blame(start, error)));
         }
         for declarator in &tree.declarators {
-            let entity = self.entity(&base, declarator.node.declarator.as_ref(), &[])?;
-            let place = entity.name.unwrap_or(self.unit.token(declarator.span));
-            let field = match declarator.node.bit_width {
-                Some(_) => self.bit_field(entity, declarator, packed),
-                None => self.field(entity, packed),
+            let (mut ty, attributes) = self.entity(&base, declarator)?;
+            let name = declarator.name.map(|name| name.text);
+            let field = match &declarator.width {
+                Some(width) => self.bit_field(name, &mut ty, &attributes, width, packed),
+                None => self.field(name, &ty, &attributes, packed),
             };
-            fields.push(field.map_err(|error| place.blame(error)));
+            let place = declarator.name.as_ref().unwrap_or(start);
+            members.push(field.map(|field| (field, name, ty)).map_err(|error| blame(place, error)));
         }
         Ok(())
     }
 
     /// Whether a member with no declarator takes room. For Microsoft, even a named struct does.
-    fn is_anonymous_member(&self, tree: &StructField, base: &Base) -> Result<bool, Error> {
-        for specifier in &tree.specifiers {
-            let SpecifierQualifier::TypeSpecifier(ty) = &specifier.node else { continue };
-            match &ty.node {
-                TypeSpecifier::Struct(record) if record.node.identifier.is_none() => {
-                    return Ok(true);
-                }
-                TypeSpecifier::Struct(_) | TypeSpecifier::TypedefName(_) => {}
-                _ => return Ok(false),
+    fn is_anonymous_member(&self, tree: &Specifiers, ty: &CType) -> Result<bool, Error> {
+        match &tree.base {
+            Base::Record(record) if record.tag.is_none() => return Ok(true),
+            Base::Opaque => {
+                return Err(error!(
+                    Unsupported,
+                    "this struct's members are not all known; declare them all, read its real header, or use a pointer to it"
+                ));
             }
+            // An unknown name may be a macro that stands for members.
+            Base::Name if ty.is_refused() => return Ok(true),
+            Base::Record(_) | Base::Name => {}
+            _ => return Ok(false),
         }
-        let ty = base.ty.held.resolve(self.scope);
-        let is_record = matches!(ty.as_ref().map(Type::kind), Ok(TypeKind::Record(_)) | Err(_));
+        let is_record = matches!(ty.layout().map(Type::kind), Ok(TypeKind::Record(_)) | Err(_));
         let counts = self.variants.map(|variant| is_record && variant == Variant::Microsoft);
         agreed(counts, "whether a named struct with no member name is a member")
     }
 
     fn field(
         &self,
-        Entity { name, ty, attributes }: Entity,
+        name: Option<&str>,
+        ty: &CType,
+        attributes: &Attributes,
         record_is_packed: bool,
     ) -> Result<Field, Error> {
-        let mut held = ty.held.resolve(self.scope)?;
+        let mut held = ty.layout()?.clone();
         let is_packed = record_is_packed || attributes.packed;
-        let of_elements = if let Form::Array(align) = ty.form { align } else { None };
+        let of_elements =
+            if let Form::Array(element, _) = &ty.node.form { element.align } else { None };
         if of_elements > ty.align && self.variants.contains(&Variant::Microsoft) {
             return Err(error!(
                 Unsupported,
@@ -174,7 +200,7 @@ impl Lowering<'_, '_> {
             (held, needs_wrapper) = (Type::array(Type::U8, 0)?, false);
         }
         let mut field = match name {
-            Some(name) => Field::new(name.text, held),
+            Some(name) => Field::new(name, held),
             None => Field::from(held),
         };
         if needs_wrapper {
@@ -187,35 +213,25 @@ impl Lowering<'_, '_> {
 
     fn bit_field(
         &mut self,
-        entity: Entity,
-        tree: &Node<StructDeclarator>,
+        name: Option<&str>,
+        ty: &mut CType,
+        attributes: &Attributes,
+        width: &Expression,
         record_is_packed: bool,
     ) -> Result<Field, Error> {
-        let Entity { name, ty, attributes } = entity;
-        let Some(width) = &tree.node.bit_width else {
-            return Err(error!(Syntax, "expected a width"));
-        };
         let width = self.count(width, "this bit-field's width")?;
-        // lang-c drops the attributes of a bit-field with no name.
-        let is_hidden = name.is_none()
-            && self
-                .unit
-                .tokens(tree.span)
-                .iter()
-                .any(|token| token.text.starts_with("__attribute"));
-        if is_hidden || (attributes.packed && !record_is_packed) {
+        if attributes.packed && !record_is_packed {
             return Err(error!(
                 Unsupported,
                 "abi64 does not follow this attribute on one bit-field; put it on the struct"
             ));
         }
-        let held = match ty.form {
-            Form::NaturalEnum => Type::U32,
-            _ => ty.held.resolve(self.scope)?,
-        };
-        let field = match name {
-            Some(name) => Field::new(name.text, held).bits(width),
-            None => Field::padding(held, width),
+        if let form @ Form::Enum(_, true) = &ty.node.form {
+            ty.node = Node::new(form.clone(), Ok(Type::U32), ty.node.tag.clone()).into();
+        }
+        let field = match (name, ty.layout()?.clone()) {
+            (Some(name), held) => Field::new(name, held).bits(width),
+            (None, held) => Field::padding(held, width),
         };
         let field = attributes.align.max(ty.align).into_iter().fold(field, Field::aligned);
         field.check().map(|()| field)

@@ -1,209 +1,187 @@
 //! The part of a declaration before its declarators, such as `static const unsigned long`.
 
 use super::attributes::Attributes;
-use super::{Lowering, redeclared};
-use crate::declarations::builtin;
-use crate::declarations::ctype::{CType, Form, Held, spell};
-use crate::declarations::names::{Name, Tag};
-use crate::declarations::read::unknown_type;
+use super::{Lowering, blame, redeclared};
+use crate::declarations::ctype::{CType, Form, Node, Rule, Tag};
+use crate::declarations::names::Name;
+use crate::declarations::platform::types;
 use crate::dynamic::error;
 use crate::layout::Scalar;
 use crate::{Error, Type, TypeKind};
-use alloc::sync::Arc;
+use abi64_syntax::Token;
+use abi64_syntax::tree::{self, Specifiers};
+use alloc::format;
 use alloc::vec::Vec;
-use lang_c::ast::{
-    DeclarationSpecifier, Expression, Extension, Identifier, SpecifierQualifier,
-    StorageClassSpecifier, TypeOf, TypeQualifier, TypeSpecifier,
-};
-use lang_c::span::{Node, Span};
 
 /// What the specifiers give to each declarator.
-pub struct Base {
+pub struct Base<'t> {
     pub ty: CType,
     pub attributes: Attributes,
-    pub storage: Option<StorageClassSpecifier>,
-    pub span: Span,
+    pub start: &'t Token<'t>,
 }
 
-/// The specifiers, sorted. lang-c has one tree for those of members and another for the rest.
-#[derive(Default)]
-struct Sorted<'t> {
-    types: Vec<&'t Node<TypeSpecifier>>,
-    qualifiers: Vec<&'t TypeQualifier>,
-    extensions: Vec<&'t [Node<Extension>]>,
-    storage: Option<StorageClassSpecifier>,
-}
-
-impl Lowering<'_, '_> {
-    pub(super) fn declaration_specifiers(
-        &mut self,
-        list: &[Node<DeclarationSpecifier>],
-    ) -> Result<Base, Error> {
-        let mut sorted = Sorted::default();
-        for specifier in list {
-            match &specifier.node {
-                DeclarationSpecifier::TypeSpecifier(ty) => sorted.types.push(ty),
-                DeclarationSpecifier::TypeQualifier(qualifier) => {
-                    sorted.qualifiers.push(&qualifier.node)
-                }
-                DeclarationSpecifier::Extension(extensions) => sorted.extensions.push(extensions),
-                DeclarationSpecifier::StorageClass(storage) => {
-                    sorted.storage = Some(storage.node.clone())
-                }
-                DeclarationSpecifier::Function(_) | DeclarationSpecifier::Alignment(_) => {}
+impl Lowering<'_> {
+    pub(super) fn base<'t>(&mut self, tree: &'t Specifiers) -> Result<Base<'t>, Error> {
+        let (start, mut attributes) = (&tree.start, Attributes::default());
+        self.read_attributes(&tree.attributes, &mut attributes);
+        let mut ty = match &tree.base {
+            tree::Base::Keywords(more) => self.keyword_type(start, more),
+            tree::Base::Name => self.named_type(start),
+            tree::Base::Record(record) => self.record(start, record)?,
+            tree::Base::Enum(enumeration) => self.enumeration(start, enumeration)?,
+            tree::Base::Of(operand) => {
+                let ty =
+                    CType::or_refused(self.type_of(operand).map_err(|error| blame(start, error)));
+                let is_const = ty.is_const && !start.text.contains("unqual");
+                CType { is_const, ..ty.named(format!("{}(…)", start.text)) }
             }
-        }
-        self.base(sorted)
-    }
-
-    pub(super) fn member_specifiers(
-        &mut self,
-        list: &[Node<SpecifierQualifier>],
-    ) -> Result<Base, Error> {
-        let mut sorted = Sorted::default();
-        for specifier in list {
-            match &specifier.node {
-                SpecifierQualifier::TypeSpecifier(ty) => sorted.types.push(ty),
-                SpecifierQualifier::TypeQualifier(qualifier) => {
-                    sorted.qualifiers.push(&qualifier.node)
-                }
-                SpecifierQualifier::Extension(extensions) => sorted.extensions.push(extensions),
-            }
-        }
-        self.base(sorted)
-    }
-
-    fn base(
-        &mut self,
-        Sorted { types, qualifiers, extensions, storage }: Sorted,
-    ) -> Result<Base, Error> {
-        let Some(first) = types.first() else { return Err(error!(Syntax, "expected a type")) };
-        let span = first.span;
-        let defines = match &first.node {
-            TypeSpecifier::Struct(record) => record.node.declarations.is_some(),
-            TypeSpecifier::Enum(enumeration) => !enumeration.node.enumerators.is_empty(),
-            _ => false,
-        };
-        let (mut own, mut attributes) = (Attributes::default(), Attributes::default());
-        for list in extensions {
-            let is_own = match list.first() {
-                Some(Node { node: Extension::Attribute(head), span: at }) => match &*head.name.node
-                {
-                    "declspec_align" => defines && at.start < span.start,
-                    name => name == "own",
-                },
-                _ => false,
-            };
-            self.read_attributes(list, if is_own { &mut own } else { &mut attributes });
-        }
-
-        let mut ty = match (&first.node, types.len()) {
-            (TypeSpecifier::Struct(record), _) => self.record(record, own)?,
-            (TypeSpecifier::Enum(enumeration), _) => self.enumeration(enumeration, own)?,
-            (TypeSpecifier::TypedefName(name), _) => self.named_type(name.span)?,
-            (TypeSpecifier::Atomic(name), _) if self.word(span) == "_Atomic" => {
-                let ty = self.type_name(&name.node)?;
-                self.atomic(ty, span)
-            }
-            (TypeSpecifier::Atomic(name), _) => self.type_name(&name.node)?,
-            (TypeSpecifier::TypeOf(operand), 1) => self.type_of(operand),
-            _ => {
-                let words: Vec<_> = types.iter().map(|ty| self.word(ty.span)).collect();
-                CType::new(basic(&words).map_err(|error| self.blame(span, error)), words.join(" "))
+            tree::Base::Opaque => {
+                let error = error!(
+                    Undeclared,
+                    "a type declared with `...` has no definition, so only a pointer to it can be used"
+                );
+                Node::new(Form::Undefined, Err(blame(start, error)), Some(Tag::new("struct", None)))
+                    .into_type()
             }
         };
-        if qualifiers.contains(&&TypeQualifier::Atomic) {
-            ty = self.atomic(ty, span);
+        let is_scalar =
+            |ty: &Type| matches!(ty.kind(), TypeKind::Bool | TypeKind::Integer | TypeKind::Pointer);
+        if tree.qualifiers.is_atomic && !ty.is_refused() && !ty.layout().is_ok_and(is_scalar) {
+            ty = ty.refused(blame(start, error!(
+                Unsupported,
+                "compilers disagree on an `_Atomic` type that is not an integer or a pointer; use a pointer to it"
+            )));
         }
-        if qualifiers.contains(&&TypeQualifier::Const) {
-            (ty.is_const, ty.spelling) = (true, spell(format_args!("const {}", ty.spelling)));
-        }
-        Ok(Base { ty, attributes, storage, span })
+        Ok(Base {
+            ty: if tree.qualifiers.is_const { ty.constant() } else { ty },
+            attributes,
+            start,
+        })
     }
 
-    fn named_type(&mut self, span: Span) -> Result<CType, Error> {
-        let name = self.word(span);
-        if let Some(Name::Typedef(ty)) = self.scope.get(name) {
-            Ok(ty.clone())
-        } else if let Some(ty) = builtin::ty(name) {
-            Ok(CType::new(ty.map_err(|error| self.blame(span, error)), name))
-        } else if let Some(tag) = self.scope.tag(name) {
-            Ok(CType { spelling: spell(name), ..self.tagged(tag.keyword, span)? })
-        } else {
-            Err(self.blame(span, unknown_type(name)))
+    fn keyword_type(&mut self, first: &Token, more: &[&str]) -> CType {
+        // stdbool.h's macro has made this of what was written.
+        if first.text == "_Bool" && more.is_empty() {
+            return Type::BOOL.into();
         }
+        let words = || [first.text].into_iter().chain(more.iter().copied());
+        let is_same = |it: &&CType| {
+            it.name.as_ref().is_some_and(|name| {
+                if more.is_empty() { **name == *first.text } else { name.split(' ').eq(words()) }
+            })
+        };
+        if let Some(known) = self.keywords.iter().find(is_same) {
+            return known.clone();
+        }
+        let words: Vec<_> = words().collect();
+        let ty =
+            CType::or_refused(basic(&words).map(CType::from).map_err(|error| blame(first, error)))
+                .named(words.join(" "));
+        self.keywords.extend((!ty.is_refused()).then(|| ty.clone()));
+        ty
+    }
+
+    fn named_type(&mut self, token: &Token) -> CType {
+        let name = token.text;
+        let ty = match self.scope.ordinary.get(name) {
+            Some(Name::Typedef(ty)) => return self.scope.complete(ty.clone()),
+            Some(other) => Err(error!(Undeclared, "`{name}` is {}, not a type; write the type that is meant", other.noun())),
+            None if let Some(ty) = types::ty(name) => {
+                let ty = CType::or_refused(ty.map(CType::from).map_err(|error| blame(token, error)));
+                return CType { is_standard: true, ..ty.named(name) };
+            }
+            None => self.scope.tags.get(name).cloned().ok_or_else(|| {
+                error!(Undeclared, "the type `{name}` is not declared; include the header that declares it, or copy its declaration from there")
+            }),
+        };
+        let ty = ty.map_err(|error| blame(token, error));
+        if let Err(error) = &ty {
+            self.unknown_type.get_or_insert_with(|| error.clone());
+        }
+        CType::or_refused(ty).named(name)
     }
 
     /// The type of `struct name`, which this declares if it is new.
-    fn tagged(&mut self, keyword: &'static str, span: Span) -> Result<CType, Error> {
-        let name = self.word(span);
-        match self.scope.tag(name) {
-            Some(tag) if tag.keyword != keyword => {
-                return Err(
-                    self.blame(span, redeclared(name, &alloc::format!("`{} {name}`", tag.keyword)))
-                );
+    pub(super) fn tagged(&mut self, keyword: &'static str, token: &Token) -> Result<CType, Error> {
+        let name = token.text;
+        let keyword_of = |ty: &CType| ty.node.tag.as_ref().map_or("", |tag| tag.keyword);
+        match self.scope.tags.get(name) {
+            Some(ty) if keyword_of(ty) == keyword => return Ok(ty.clone()),
+            Some(ty) if self.scope.tags.binding(name).is_some() && !token.origin.is_built_in() => {
+                return Err(blame(
+                    token,
+                    redeclared(name, &format!("`{} {name}`", keyword_of(ty))),
+                ));
             }
-            Some(Tag { definition: Some(ty), .. }) => return Ok(ty.clone()),
-            Some(_) => {}
-            None => self.scope.set_tag(name, Tag { keyword, definition: None }),
+            _ => {}
         }
         let error = error!(
             Undeclared,
             "`{keyword} {name}` has no definition, so only a pointer to it can be used; add one"
         );
-        let held = Held::Incomplete(Arc::new((name.into(), self.blame(span, error))));
-        Ok(CType::new(held, format_args!("{keyword} {name}")))
-    }
-
-    /// A struct, union or enum that has a `definition` here, or is only mentioned.
-    pub(super) fn declare_tag(
-        &mut self,
-        keyword: &'static str,
-        name: Option<&Node<Identifier>>,
-        definition: Option<(Result<Type, Error>, Form)>,
-    ) -> Result<CType, Error> {
-        let word = name.map_or("{…}", |name| self.word(name.span));
-        let definition = definition
-            .map(|(ty, form)| CType { form, ..CType::new(ty, format_args!("{keyword} {word}")) });
-        let Some(name) = name else {
-            return definition
-                .ok_or_else(|| error!(Syntax, "expected a name or `{{` after `{keyword}`"));
-        };
-        let old = self.tagged(keyword, name.span)?;
-        let Some(ty) = definition else { return Ok(old) };
-        match old.held {
-            Held::Refused(_) => return Ok(old),
-            Held::Known(_) if !old.agrees_with(&ty, self.scope) => {
-                return Err(
-                    self.blame(name.span, redeclared(word, &alloc::format!("another `{keyword}`")))
-                );
-            }
-            _ => self.scope.set_tag(word, Tag { keyword, definition: Some(ty.clone()) }),
+        let ty = Node::new(
+            Form::Undefined,
+            Err(blame(token, error)),
+            Some(Tag::new(keyword, Some(name))),
+        )
+        .into_type();
+        if self.scope.tags.binding(name).is_none() {
+            self.scope.tags.set(name.into(), ty.clone(), token.origin.is_built_in());
         }
         Ok(ty)
     }
 
-    fn type_of(&mut self, operand: &Node<TypeOf>) -> CType {
-        if let TypeOf::Expression(Node { node: Expression::Identifier(name), .. }) = &operand.node
-            && let Some(Name::Function(function)) = self.scope.get(self.word(name.span))
-        {
-            return self.function_type(function.prototype.clone(), operand.span);
+    /// A struct, union or enum with no body here.
+    pub(super) fn mention(
+        &mut self,
+        keyword: &'static str,
+        tag: &Token,
+        own: &Attributes,
+    ) -> Result<CType, Error> {
+        let ty = self.tagged(keyword, tag)?;
+        let early = || {
+            error!(
+                Unsupported,
+                "compilers disagree on an attribute that comes before the definition; keep it on the definition only"
+            )
+        };
+        match own.refusal.clone().or_else(|| (own.packed || own.align.is_some()).then(early)) {
+            Some(error) if ty.layout().is_err() => {
+                self.define(keyword, Some(tag), Err(blame(tag, error)))
+            }
+            _ => Ok(ty),
         }
-        let error = error!(
-            Unsupported,
-            "abi64 does not work out the type of an expression; write the type"
-        );
-        CType::new(Err(self.blame(operand.span, error)), "typeof(…)")
     }
 
-    fn atomic(&self, ty: CType, span: Span) -> CType {
-        match ty.held.resolve(self.scope).as_ref().map(Type::kind) {
-            Ok(TypeKind::Bool | TypeKind::Integer | TypeKind::Pointer) | Err(_) => ty,
-            _ => ty.refused(self.blame(span, error!(
-                Unsupported,
-                "compilers disagree on an `_Atomic` type that is not an integer or a pointer; use a pointer to it"
-            ))),
+    /// Gives a struct, union or enum its definition, or checks that against the one it has.
+    pub(super) fn define(
+        &mut self,
+        keyword: &'static str,
+        tag: Option<&Token>,
+        node: Result<Node, Error>,
+    ) -> Result<CType, Error> {
+        let mut node = node.unwrap_or_else(|error| Node::new(Form::Refused, Err(error), None));
+        let Some(token) = tag else {
+            node.tag = Some(Tag::new(keyword, None));
+            return Ok(node.into_type());
+        };
+        let (old, is_built_in) = (self.tagged(keyword, token)?, token.origin.is_built_in());
+        node.tag = old.node.tag.clone();
+        let ty = node.into_type();
+        if self
+            .scope
+            .tags
+            .binding(token.text)
+            .is_some_and(|it| !matches!(it.node.form, Form::Undefined))
+        {
+            if !is_built_in && !Rule::Repeated(self.variants).holds(&old, &ty) {
+                return Err(blame(token, redeclared(token.text, &format!("another `{keyword}`"))));
+            } else if is_built_in || !ty.is_refused() {
+                return Ok(old);
+            }
         }
+        self.scope.tags.set(token.text.into(), ty.clone(), is_built_in);
+        Ok(ty)
     }
 }
 
@@ -228,8 +206,7 @@ fn basic(words: &[&str]) -> Result<Type, Error> {
         (["int128"], _, false) => integer(16),
         (["char" | "int8"], None, false) => Type::CHAR,
         (["char" | "int8"], _, false) => integer(1),
-        // `f(...)` reaches lang-c as `f(void, ...)`.
-        (["void" | "..."], None, false) => Type::VOID,
+        (["void"], None, false) => Type::VOID,
         (["Bool"], None, false) => Type::BOOL,
         (["Float16" | "fp16"], None, false) => Type::F16,
         (["bf16"], None, false) => Type::BF16,

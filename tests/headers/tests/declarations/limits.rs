@@ -8,26 +8,27 @@ const STACK: usize = 3 << 19;
 /// Text that nests: its start, what opens a level, the middle, what closes a level, its end, and
 /// the most levels allowed.
 const NESTINGS: &[(&str, &str, &str, &str, &str, usize)] = &[
-    ("enum { A = ", "(", "1", ")", "};", 30),
-    ("enum { A = ", "1|1^1&1==1<1<<1+1*(", "1", ")", "};", 6),
-    ("enum { A = ", "- ", "1", "", "};", 61),
-    ("enum { A = ", "1 + ", "1", "", "};", 254),
-    ("enum { A = ", "(1 << 3) | ", "1", "", "};", 127),
-    ("enum { A = ", "(int)", "1", "", "};", 60),
-    ("enum { A = ", "(int)-", "1", "", "};", 30),
-    ("enum { A = ", "sizeof ", "1", "", "};", 61),
-    ("enum { A = ", "1 ? 1, 1 : ", "1", "", "};", 61),
-    ("enum { A = ", "1 ? ", "1", " : 1", "};", 61),
-    ("int a[", "a = ", "1", "", "];", 62),
-    ("int ", "*", "a", "", ";", 64),
-    ("int ", "(", "a", ")", ";", 32),
-    ("int a", "[1]", "", "", ";", 63),
-    ("", "struct { ", "int a;", "} a;", "", 32),
-    ("void f(", "void (*)(", "int", ")", ");", 30),
-    ("typedef int T; void f(", "T (", "T", ")", ");", 6),
-    ("int a[", "sizeof(char[", "1", "])", "];", 5),
-    ("enum { A = ", "sizeof(struct { int a : ", "1", "; })", "};", 6),
-    ("int a[", "(char __attribute__((aligned(", "1", "))))1", "];", 5),
+    ("enum { A = ", "(", "1", ")", "};", 126),
+    ("enum { A = ", "1|1^1&1==1<1<<1+1*(", "1", ")", "};", 14),
+    ("enum { A = ", "- ", "1", "", "};", 126),
+    ("enum { A = ", "(int)", "1", "", "};", 124),
+    ("enum { A = ", "(int)-", "1", "", "};", 62),
+    ("enum { A = ", "sizeof ", "1", "", "};", 126),
+    ("enum { A = ", "1 ? 1, 1 : ", "1", "", "};", 126),
+    ("enum { A = ", "1 ? ", "1", " : 1", "};", 126),
+    ("int a[", "a = ", "1", "", "];", 128),
+    ("int ", "*", "a", "", ";", 128),
+    ("int ", "(", "a", ")", ";", 128),
+    ("int a", "[1]", "", "", ";", 128),
+    ("", "struct { ", "int a;", "} a;", "", 64),
+    ("void f(", "void (*)(", "int", ")", ");", 63),
+    ("typedef int T; void f(", "T (", "T", ")", ");", 63),
+    ("int a[", "sizeof(char[", "1", "])", "];", 42),
+    ("enum { A = ", "sizeof(struct { int a : ", "1", "; })", "};", 25),
+    ("int a[", "(char __attribute__((aligned(", "1", "))))1", "];", 42),
+    ("int a[", "offsetof(char[", "1", "], a)", "];", 42),
+    ("#if ", "(", "1", ")", "\n#endif", 128),
+    ("#define F(x) x\nint ", "F(", "a", ")", ";", 128),
 ];
 
 fn on_small_stack(work: impl FnOnce() + Send + 'static) {
@@ -43,7 +44,6 @@ fn nesting_is_read_up_to_the_limit_and_refused_past_it() {
                 Declarations::parse(text).map(|_| ()).map_err(|error| error.kind())
             };
             assert_eq!(outcome(middle, most), Ok(()), "{open}");
-            // A fault in the middle makes the parser try every other reading.
             assert!(outcome("x y z", most).is_err_and(|kind| kind != ErrorKind::Limit), "{open}");
             assert_eq!(outcome(middle, most + 1), Err(ErrorKind::Limit), "{open}");
             assert_eq!(outcome(middle, 5000), Err(ErrorKind::Limit), "{open}");

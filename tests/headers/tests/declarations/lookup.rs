@@ -22,6 +22,9 @@ fn prototypes_become_signatures() {
         ("int x = 1, y[2] = {1, 2}, f(short), z = 3;", "s)i"),
         ("struct P { int x; }; P f(P);", "{i}){i}"),
         ("struct f { int x; }; int f(struct f *);", "p)i"),
+        ("typedef int T; void f(int (T), int (x));", "pi)v"),
+        ("complex f(complex float);", "zf)zd"),
+        ("int f(long unix, int linux);", "ji)i"),
         ("typedef int T; void f(long T);", "j)v"),
         ("typedef enum { false, true } bool; bool f(void);", ")i"),
         (

@@ -1,38 +1,21 @@
 //! C's integer arithmetic.
 
-use crate::dynamic::error;
-use crate::layout::Kind;
-use crate::{Error, Type, TypeKind, Variant};
-use lang_c::ast::{BinaryOperator, UnaryOperator};
-
-/// One value for each of `Lowering::variants`.
-pub type Integers = [Integer; 3];
-
 /// An integer type of up to 64 bits. `bool` has one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Width {
+    /// How many bits it has.
     pub bits: u32,
+    /// Whether it has a sign.
     pub signed: bool,
 }
 
 impl Width {
+    /// `int`.
     pub const INT: Self = Self { bits: 32, signed: true };
+    /// `size_t`.
     pub const SIZE: Self = Self { bits: 64, signed: false };
 
-    pub fn of(ty: &Type, variant: Variant) -> Result<Self, Error> {
-        let layout = ty.layout(variant);
-        match ty.kind() {
-            TypeKind::Bool => Ok(Self { bits: 1, signed: false }),
-            TypeKind::Integer if layout.size <= 8 => {
-                Ok(Self { bits: layout.size * 8, signed: layout.kind == Kind::Signed })
-            }
-            _ => Err(error!(
-                Unsupported,
-                "abi64 computes with integers of up to 64 bits only; write the value"
-            )),
-        }
-    }
-
+    /// Whether `value` is in its range.
     pub fn holds(self, value: i128) -> bool {
         self.wrap(value) == value
     }
@@ -57,28 +40,27 @@ impl Width {
     }
 }
 
+/// A value of an integer type.
 #[derive(Clone, Copy)]
 pub struct Integer {
     /// `None` if C leaves it undefined, which matters only if the value is used.
-    value: Option<i128>,
+    pub value: Option<i128>,
+    /// Its type.
     pub width: Width,
 }
 
 impl Integer {
+    /// `value`, wrapped to fit.
     pub fn new(value: i128, width: Width) -> Self {
         Self { value: Some(width.wrap(value)), width }
     }
 
+    /// An `int`.
     pub fn int(value: i128) -> Self {
         Self::new(value, Width::INT)
     }
 
-    pub fn get(self) -> Result<i128, Error> {
-        self.value.ok_or_else(|| {
-            error!(Invalid, "this overflows, divides by zero or shifts too far in at least one variant; use wider operands, such as `1LL`")
-        })
-    }
-
+    /// The same after a cast.
     pub fn converted(self, width: Width) -> Self {
         Self { value: self.value.map(|value| width.wrap(value)), width }
     }
@@ -91,6 +73,7 @@ impl Integer {
         Self { value: value.filter(|_| fits(width)), width }
     }
 
+    /// `self ? then : otherwise`.
     pub fn choose(self, then: Self, otherwise: Self) -> Self {
         let width = then.width.common(otherwise.width);
         let value =
@@ -99,19 +82,18 @@ impl Integer {
     }
 
     /// `None` if a constant cannot have the operator.
-    pub fn unary(self, operator: &UnaryOperator) -> Option<Self> {
+    pub fn unary(self, operator: &str) -> Option<Self> {
         match operator {
-            UnaryOperator::Plus => Self::int(0).binary(&BinaryOperator::Plus, self),
-            UnaryOperator::Minus => Self::int(0).binary(&BinaryOperator::Minus, self),
-            UnaryOperator::Complement => Self::int(-1).binary(&BinaryOperator::BitwiseXor, self),
-            UnaryOperator::Negate => Self::int(0).binary(&BinaryOperator::Equals, self),
+            "+" => Self::int(0).binary("+", self),
+            "-" => Self::int(0).binary("-", self),
+            "~" => Self::int(-1).binary("^", self),
+            "!" => Self::int(0).binary("==", self),
             _ => None,
         }
     }
 
     /// `None` if a constant cannot have the operator.
-    pub fn binary(self, operator: &BinaryOperator, other: Self) -> Option<Self> {
-        use BinaryOperator::*;
+    pub fn binary(self, operator: &str, other: Self) -> Option<Self> {
         let width = self.width.common(other.width);
         let operands = self.converted(width).value.zip(other.converted(width).value);
         let arithmetic = |work: fn(i128, i128) -> Option<i128>| {
@@ -131,25 +113,42 @@ impl Integer {
         };
         let truth = Self { value: other.value.map(|value| (value != 0).into()), width: Width::INT };
         Some(match operator {
-            Plus => arithmetic(i128::checked_add),
-            Minus => arithmetic(i128::checked_sub),
-            Multiply => arithmetic(|a, b| Some(a.wrapping_mul(b))),
-            Divide => arithmetic(i128::checked_div),
-            Modulo => arithmetic(i128::checked_rem),
-            BitwiseAnd => arithmetic(|a, b| Some(a & b)),
-            BitwiseOr => arithmetic(|a, b| Some(a | b)),
-            BitwiseXor => arithmetic(|a, b| Some(a ^ b)),
-            ShiftLeft => shift(i128::wrapping_shl),
-            ShiftRight => shift(i128::wrapping_shr),
-            Less => compare(i128::lt),
-            Greater => compare(i128::gt),
-            LessOrEqual => compare(i128::le),
-            GreaterOrEqual => compare(i128::ge),
-            Equals => compare(i128::eq),
-            NotEquals => compare(i128::ne),
-            LogicalAnd => self.choose(truth, Self::int(0)),
-            LogicalOr => self.choose(Self::int(1), truth),
+            "+" => arithmetic(i128::checked_add),
+            "-" => arithmetic(i128::checked_sub),
+            "*" => arithmetic(|a, b| Some(a.wrapping_mul(b))),
+            "/" => arithmetic(i128::checked_div),
+            "%" => arithmetic(i128::checked_rem),
+            "&" => arithmetic(|a, b| Some(a & b)),
+            "|" => arithmetic(|a, b| Some(a | b)),
+            "^" => arithmetic(|a, b| Some(a ^ b)),
+            "<<" => shift(i128::wrapping_shl),
+            ">>" => shift(i128::wrapping_shr),
+            "<" => compare(i128::lt),
+            ">" => compare(i128::gt),
+            "<=" => compare(i128::le),
+            ">=" => compare(i128::ge),
+            "==" => compare(i128::eq),
+            "!=" => compare(i128::ne),
+            "&&" => self.choose(truth, Self::int(0)),
+            "||" => self.choose(Self::int(1), truth),
             _ => return None,
         })
+    }
+}
+
+/// How tightly a binary operator binds, from 1. Anything else has 0.
+pub(crate) fn precedence(operator: &str) -> u8 {
+    match operator {
+        "||" => 1,
+        "&&" => 2,
+        "|" => 3,
+        "^" => 4,
+        "&" => 5,
+        "==" | "!=" => 6,
+        "<" | ">" | "<=" | ">=" => 7,
+        "<<" | ">>" => 8,
+        "+" | "-" => 9,
+        "*" | "/" | "%" => 10,
+        _ => 0,
     }
 }

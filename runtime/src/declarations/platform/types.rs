@@ -4,30 +4,11 @@ use crate::dynamic::error;
 use crate::layout::Scalar;
 use crate::{Error, Field, Type};
 
-/// The headers whose types are built in, so that including them needs no preprocessor.
-pub const HEADERS: &[&str] = &[
-    "arm_bf16.h",
-    "arm_fp16.h",
-    "arm_neon.h",
-    "assert.h",
-    "complex.h",
-    "cstdarg",
-    "cstddef",
-    "cstdint",
-    "inttypes.h",
-    "limits.h",
-    "stdalign.h",
-    "stdarg.h",
-    "stdbool.h",
-    "stddef.h",
-    "stdint.h",
-    "stdnoreturn.h",
-    "uchar.h",
-    "wchar.h",
-];
-
 /// The type of a standard or compiler-provided name.
 pub fn ty(name: &str) -> Option<Result<Type, Error>> {
+    if !name.ends_with("_t") && !name.starts_with("__") && !matches!(name, "bool" | "va_list") {
+        return None;
+    }
     // C libraries build the public names on these, as glibc does with `__int64_t`.
     let public = ["__darwin_", "__builtin_", "__gnuc_", "__"]
         .iter()
@@ -54,7 +35,7 @@ pub fn ty(name: &str) -> Option<Result<Type, Error>> {
         "int_fast16_t" | "uint_fast16_t" | "int_fast32_t" | "uint_fast32_t" | "max_align_t" => {
             return Some(Err(error!(
                 Unsupported,
-                "`{name}` differs between C libraries; add the typedef that yours has"
+                "`{name}` differs between C libraries; include its header, or add the typedef that yours has"
             )));
         }
         _ if is_exotic(name) => {
