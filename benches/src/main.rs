@@ -9,6 +9,8 @@
 
 use std::process::ExitCode;
 
+#[cfg(all(target_arch = "aarch64", target_os = "linux"))]
+mod bridges;
 #[cfg(target_arch = "aarch64")]
 mod callbacks;
 #[cfg(target_arch = "aarch64")]
@@ -23,6 +25,8 @@ fn main() -> ExitCode {
     let mut benches = Vec::new();
     calls::add(&mut benches);
     callbacks::add(&mut benches);
+    #[cfg(target_os = "linux")]
+    bridges::add(&mut benches);
     preparing::add(&mut benches);
 
     let arguments: Vec<_> = std::env::args().skip(1).collect();

@@ -87,6 +87,10 @@ impl<'a> Figures<'a> {
     }
 
     fn limit(bench: &Bench) -> Option<f64> {
+        #[cfg(target_os = "linux")]
+        if let limit @ Some(_) = crate::bridges::limit(bench) {
+            return limit;
+        }
         let column = COLUMNS.iter().position(|&column| column == bench.column).unwrap_or(0);
         LIMITS.iter().find(|(row, _)| *row == bench.row)?.1.get(column).map(|&limit| limit.into())
     }

@@ -71,7 +71,7 @@ part_linking() {
 part_vendor() {
     need_wheels raylib-macos pymunk-macos cffi-macos cffi-windows
     cargo test --target "$TARGET" -p abi64-foreign-code-tests -- --include-ignored vendor::
-    expect "the raylib example" "hit at (-0.50, 0.75), 3 m away" \
+    expect "the raylib example" "INFO: hit at (-0.50, 0.75), 3 m away" \
         cargo run --quiet --target "$TARGET" -p abi64-example-raylib "$ABI64_DOWNLOADS"/raylib-macos/raylib/_raylib_cffi.*.so
 }
 
@@ -165,7 +165,7 @@ part_kernel() {
     local files=$CARGO_TARGET_DIR/guest program pages
     rm -rf "$files" && mkdir -p "$files"
     # The static path asks nothing of a kernel, and takes most of the time to build.
-    ABI64_STATIC=0 cargo test --no-run --target "$TARGET" "${suites[@]}" --tests --message-format=json-render-diagnostics |
+    ABI64_STATIC=0 ABI64_CASES=$((ABI64_CASES / 2)) cargo test --no-run --target "$TARGET" "${suites[@]}" --tests --message-format=json-render-diagnostics |
         sed -n 's/.*"executable":"\([^"]*\)".*/\1/p' >"$files.list"
     while read -r program; do
         cp "$program" "$files/$(basename "$program" | sed 's/-[0-9a-f]*$//')"

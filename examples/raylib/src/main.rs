@@ -2,6 +2,8 @@
 
 #[cfg(all(target_os = "linux", target_arch = "aarch64"))]
 mod game;
+#[cfg(all(target_os = "linux", target_arch = "aarch64"))]
+mod imports;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     cfg_select! {

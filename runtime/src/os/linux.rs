@@ -4,7 +4,7 @@ use core::ffi::{c_int, c_ulong};
 use core::ptr;
 
 use super::posix::{Mapping, READ_WRITE, discard, failed};
-use super::protect::{page_size, seal};
+use super::protect::{page_size, protect};
 use super::{CodeMemory, OsError, REGION_SIZE};
 
 // From the kernel's arm64 headers; `libc` lacks each on some of these targets.
@@ -73,7 +73,9 @@ impl CodeMemory for Region {
             ptr::copy_nonoverlapping(live, staged.start(), offset - start);
             let place = staged.start().add(offset - start);
             ptr::copy_nonoverlapping(code.as_ptr(), place.cast(), code.len());
-            seal(staged.start(), end - start)?;
+            // The kernel makes the caches coherent when a new page first becomes executable: see
+            // `__sync_icache_dcache` in arch/arm64/mm/flush.c.
+            protect(staged.start(), len, code_protection())?;
             move_pages(staged.start(), live, len, 0)?;
         }
         // The pages have moved, and their old address may be someone else's already.

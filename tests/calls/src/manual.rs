@@ -12,5 +12,6 @@ pages! {
     getting_started "docs/getting-started.md"
     bindgen "docs/bindgen.md"
     c_declarations "docs/c-declarations.md"
+    loaders "docs/loaders.md"
     run_time "docs/run-time.md"
 }

@@ -13,6 +13,7 @@ mod shapes;
 use abi64::{Engine, Linker, Variant};
 use shapes::{Address, Shape};
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::ptr;
 use std::sync::LazyLock;
 
@@ -70,6 +71,9 @@ pub static CROSSINGS: LazyLock<Vec<Crossing>> = LazyLock::new(|| {
             let Shape { sum, variant, .. } = *shape;
             crossings.push(Crossing { name, sum, variant, enters_c: way_in == "C", call });
         };
+        // The same shape in each of the other variants.
+        let [next, last] =
+            [1, 2].map(|step| &shapes[(index + step * shapes.len() / 3) % shapes.len()]);
         add("import", "C", Box::new(shape.import_c) as Box<dyn Fn() + Send + Sync>);
         add("import", "export", Box::new(shape.import_export));
         for (way_in, target) in [
@@ -79,6 +83,9 @@ pub static CROSSINGS: LazyLock<Vec<Crossing>> = LazyLock::new(|| {
             ("JIT", generated[index]),
             ("interpreter", built_in[index]),
             ("interpreter behind a mapped trampoline", mapped[index]),
+            ("a bridge to the next variant", bridge(shape, JIT, next)),
+            ("a bridge to the last variant", bridge(shape, JIT, last)),
+            ("an interpreted bridge", bridge(shape, Engine::Interpreter, next)),
         ] {
             let call_pointer = shape.call_pointer;
             add("pointer", way_in, Box::new(move || call_pointer(target)));
@@ -91,6 +98,13 @@ pub static CROSSINGS: LazyLock<Vec<Crossing>> = LazyLock::new(|| {
 
 fn linker(shape: &Shape, engine: Engine) -> Linker {
     Linker::new(shape.variant).engine(engine).unwind(true)
+}
+
+fn bridge(shape: &Shape, engine: Engine, to: &Shape) -> Address {
+    // SAFETY: the two shapes differ only in their variant.
+    let bridge =
+        unsafe { linker(shape, engine).bridge(&shape.signature, to.variant, to.definition.get()) };
+    Address::of(ManuallyDrop::new(bridge.unwrap()).as_ptr())
 }
 
 fn dynamic_call(shape: &Shape, engine: Engine, target: Address) -> Box<dyn Fn() + Send + Sync> {

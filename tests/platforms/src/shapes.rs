@@ -13,7 +13,7 @@ use std::mem::{ManuallyDrop, transmute};
 pub struct Address(usize);
 
 impl Address {
-    fn of<T>(pointer: *const T) -> Self {
+    pub fn of<T>(pointer: *const T) -> Self {
         Self(pointer.expose_provenance())
     }
 

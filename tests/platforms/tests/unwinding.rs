@@ -116,7 +116,7 @@ fn a_backtrace_shows_the_frames_above_the_call() {
 #[test]
 fn every_crossing_also_returns() {
     thread_local!(static ARRIVED: RefCell<Vec<i64>> = const { RefCell::new(Vec::new()) });
-    assert_eq!(CROSSINGS.len(), 3 * 4 * 20);
+    assert_eq!(CROSSINGS.len(), 3 * 4 * 29);
     for crossing in CROSSINGS.iter() {
         crossing.run(|sum| ARRIVED.with_borrow_mut(|sums| sums.push(sum)));
         assert_eq!(ARRIVED.take(), [crossing.sum], "{}", crossing.name);

@@ -61,27 +61,20 @@ impl Translation {
         for directive in &directives {
             made.format.extend(&format[copied..directive.spelling.start]);
             copied = directive.spelling.end;
-            made.respell(directive, format[copied - 1], caller, callee)
-                // SAFETY: the caller's promise.
-                .and_then(|()| unsafe { made.convert(family, directive, &given, caller, callee) })
+            made.respell(directive, format[copied - 1], caller);
+            // SAFETY: the caller's promise.
+            unsafe { made.convert(family, directive, &given, caller, callee) }
                 .ok_or_else(|| unknown_conversion().at_position(directive.start))?;
         }
         made.format.extend(format[copied..].iter().chain(&[0]));
         Ok(made)
     }
 
-    /// Writes the length that has the caller's size in every C library, and the letter.
-    fn respell(
-        &mut self,
-        directive: &Directive,
-        letter: u8,
-        caller: Variant,
-        callee: Variant,
-    ) -> Option<()> {
+    /// Writes the length that has the caller's size in every C library, and the letter. Only one
+    /// variant has binary128, so a `long double` always travels as a `double`.
+    fn respell(&mut self, directive: &Directive, letter: u8, caller: Variant) {
         let (length, letter): (&[u8], _) = match &directive.subject {
-            Subject::Nothing if letter != b'%' => return None,
             Subject::Number(ty) | Subject::Count(ty) => match (ty.kind(), ty.size(caller)) {
-                (TypeKind::Float, 16) if callee == Variant::Aapcs64 => (b"L", letter),
                 (TypeKind::Float, 8..) => (b"l", letter),
                 (_, 1) => (b"hh", letter),
                 (_, 2) => (b"h", letter),
@@ -94,7 +87,6 @@ impl Translation {
             _ => (b"", letter),
         };
         self.format.extend(length.iter().chain([&letter]));
-        Some(())
     }
 
     /// Replaces the directive's argument, if no spelling lets the callee take it as it is.

@@ -14,7 +14,7 @@ pub enum Family {
 /// What a conversion is of.
 #[derive(Clone, PartialEq)]
 pub enum Subject {
-    /// `%%`, or glibc's `%m`.
+    /// `%%`.
     Nothing,
     /// An integer or a float of this C type.
     Number(Type),
@@ -157,7 +157,6 @@ impl<'a> Directives<'a> {
         };
         Some(match (letter, length) {
             (b'%', b"") => Subject::Nothing,
-            (b'm', b"") if self.variant == Variant::Aapcs64 => Subject::Nothing,
             (b'd' | b'i' | b'o' | b'u' | b'x' | b'X' | b'b' | b'B', _) => {
                 Subject::Number(integer()?)
             }

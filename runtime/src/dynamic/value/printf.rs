@@ -28,7 +28,7 @@ impl VaBuffer {
         while let Some(directive) = directives.next().transpose()? {
             // The format stays as it is, so it must be standard C.
             let spelling = &format.to_bytes()[directive.spelling.clone()];
-            let is_portable = !spelling.iter().any(|byte| b"IwqmnbBCS".contains(byte))
+            let is_portable = !spelling.iter().any(|byte| b"IwqnbBCS".contains(byte))
                 && (same_wide_text || directive.subject != Subject::Text { wide: true });
             if directives.is_numbered || !is_portable {
                 return Err(unknown_conversion().at_position(directive.start));
