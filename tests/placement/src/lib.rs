@@ -26,6 +26,7 @@ cfg_select! {
 
         pub use run::{Report, run, run_adapters, run_bridges};
         pub use suite::{Suite, suites};
+        pub use trial::Trial;
     }
     _ => {}
 }

@@ -35,6 +35,7 @@ enum Side {
 }
 
 impl<'a> Trial<'a> {
+    /// One for each case of `suite`.
     pub fn all(suite: &'a Suite) -> impl Iterator<Item = (&'a Case, Self)> {
         let mut rng = Rng::with_seed(1);
         suite.cases.iter().enumerate().map(move |(index, case)| {
@@ -48,6 +49,11 @@ impl<'a> Trial<'a> {
             let row = unsafe { *suite.tables.rows.add(index) };
             (case, Self { suite, row, signature, arguments, result })
         })
+    }
+
+    /// The signature, and the variant of its C.
+    pub fn subject(&self) -> (&Signature, Variant) {
+        (&self.signature, self.suite.variant)
     }
 
     /// Lends `transfer` the arguments and the result's buffer, and checks what arrived at both ends.
@@ -98,7 +104,12 @@ impl<'a> Trial<'a> {
         }
     }
 
-    unsafe fn call_c(
+    /// Checks a `call` of the C callee.
+    ///
+    /// # Safety
+    ///
+    /// No other trial may be under way.
+    pub unsafe fn call_c(
         &self,
         report: &mut Report,
         path: &str,
@@ -114,7 +125,12 @@ impl<'a> Trial<'a> {
         }
     }
 
-    unsafe fn called_by_c(&self, report: &mut Report, path: &str, function: Address) {
+    /// Checks the C caller's call of `function`.
+    ///
+    /// # Safety
+    ///
+    /// The same, and `function` must have this signature.
+    pub unsafe fn called_by_c(&self, report: &mut Report, path: &str, function: Address) {
         if !self.row.caller.is_null() {
             // SAFETY: the caller takes a function of this signature, the arguments and the buffer.
             unsafe {
@@ -128,7 +144,7 @@ impl<'a> Trial<'a> {
         }
     }
 
-    pub unsafe fn statically(&self, items: &Items, report: &mut Report) {
+    pub(crate) unsafe fn statically(&self, items: &Items, report: &mut Report) {
         let (entry, declared) = (items.entry)();
         let shape = |ty: &Type| (ty.size(self.suite.variant), ty.align(self.suite.variant));
         if !declared.parameters().iter().map(shape).eq(self.signature.named().iter().map(shape)) {
@@ -148,7 +164,7 @@ impl<'a> Trial<'a> {
         }
     }
 
-    pub unsafe fn calls(&self, engine: Engine, report: &mut Report) {
+    pub(crate) unsafe fn calls(&self, engine: Engine, report: &mut Report) {
         let call = Linker::new(self.suite.variant).engine(engine).call(&self.signature).unwrap();
         // SAFETY: the caller's promise.
         unsafe {
@@ -161,7 +177,7 @@ impl<'a> Trial<'a> {
         }
     }
 
-    pub unsafe fn callbacks(&self, engine: Engine, report: &mut Report) {
+    pub(crate) unsafe fn callbacks(&self, engine: Engine, report: &mut Report) {
         let (variant, signature) = (self.suite.variant, &self.signature);
         let linker = Linker::new(variant).engine(engine);
         let result = build(signature.result(), variant, self.result.bytes());
@@ -197,9 +213,20 @@ impl<'a> Trial<'a> {
     }
 
     fn raw_callback(&self, linker: &Linker) -> ScopedCallback<'_> {
-        let (variant, signature) = (linker.variant(), &self.signature);
+        // SAFETY: the engine passes the arguments and the buffer of this signature.
+        let receive = |arguments, buffer| unsafe { self.receive(arguments, buffer) };
+        linker.scoped_raw_callback(&self.signature, receive).unwrap()
+    }
+
+    /// The body of a raw callback that [`called_by_c`](Self::called_by_c) is given.
+    ///
+    /// # Safety
+    ///
+    /// These must be the arguments and the buffer of that call.
+    pub unsafe fn receive(&self, arguments: Arguments, buffer: Buffer) {
+        let (signature, variant) = self.subject();
         // SAFETY: the exchange has room for each argument, and holds the result.
-        let callback = linker.scoped_raw_callback(signature, move |arguments, buffer| unsafe {
+        unsafe {
             let exchange = &mut *EXCHANGE.load(Relaxed);
             for (index, ty) in signature.parameters().iter().enumerate() {
                 let argument = *arguments.add(index);
@@ -207,12 +234,11 @@ impl<'a> Trial<'a> {
                 (*exchange.seen.add(index)).copy_from(argument, ty.size(variant));
             }
             buffer.copy_from(exchange.result, signature.result().size(variant));
-        });
-        callback.unwrap()
+        }
     }
 
     /// The interpreter stands in for the host's side, which that host's own suite checks against C.
-    pub unsafe fn adapted(
+    pub(crate) unsafe fn adapted(
         &self,
         host: Variant,
         report: &mut Report,
@@ -256,7 +282,7 @@ impl<'a> Trial<'a> {
     }
 
     /// One-shot calls, and `va_list`s in both directions.
-    pub unsafe fn without_preparation(&self, report: &mut Report) {
+    pub(crate) unsafe fn without_preparation(&self, report: &mut Report) {
         let (variant, signature, values) = (self.suite.variant, &self.signature, self.values());
         let (linker, named) = (Linker::new(variant), signature.named().len());
         // SAFETY: the caller's promise, and the other two functions take what they are given here.

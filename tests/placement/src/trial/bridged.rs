@@ -41,7 +41,12 @@ fn outline(ty: &Type, variant: Variant) -> Vec<usize> {
 
 impl Trial<'_> {
     /// This trial's C calls the other's.
-    pub unsafe fn bridged(&mut self, other: &mut Self, engines: &[Engine], report: &mut Report) {
+    pub(crate) unsafe fn bridged(
+        &mut self,
+        other: &mut Self,
+        engines: &[Engine],
+        report: &mut Report,
+    ) {
         let (from, to, signature) = (self.suite.variant, other.suite.variant, &self.signature);
         let types = || signature.parameters().iter().chain([signature.result()]);
         if self.row.caller.is_null()
