@@ -19,6 +19,8 @@ mod calls;
 mod measure;
 #[cfg(target_arch = "aarch64")]
 mod preparing;
+#[cfg(target_arch = "aarch64")]
+mod script;
 
 #[cfg(target_arch = "aarch64")]
 fn main() -> ExitCode {
@@ -28,6 +30,7 @@ fn main() -> ExitCode {
     #[cfg(target_os = "linux")]
     bridges::add(&mut benches);
     preparing::add(&mut benches);
+    script::add(&mut benches);
 
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let within_limits = match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {

@@ -17,6 +17,7 @@ fn main() {
         }
         build
             .files(["c/static_path/items.c", "c/static_path/signatures.c", "c/static_path/types.c"])
+            .file("c/script/peer.c")
             .compile(compiler.name());
     }
     for compiler in Compiler::ALL.into_iter().filter(|_| targets_aarch64()) {

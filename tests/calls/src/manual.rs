@@ -14,4 +14,5 @@ pages! {
     c_declarations "docs/c-declarations.md"
     loaders "docs/loaders.md"
     run_time "docs/run-time.md"
+    scripts "docs/scripts.md"
 }
