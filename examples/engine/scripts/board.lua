@@ -87,8 +87,9 @@ end
 
 engine.on_collision(BALL, PEG, "cpCollisionBeginFunc", function(arbiter)
     local point = C.cpArbiterGetPointB(arbiter, 0)
+    local x, y = point.x, point.y
     for _, peg in ipairs(pegs) do
-        if math.abs(peg.at.x - point.x) + math.abs(peg.at.y - point.y) < 10 then
+        if math.abs(peg.at.x - x) + math.abs(peg.at.y - y) < 10 then
             peg.hits = peg.hits + 1
             C.cpShapeSetUserData(peg.shape, blend(HEAT, peg.hits / 90))
             engine.flash(peg.at.x, peg.at.y)

@@ -1,11 +1,10 @@
 //! A small game engine that uses each of abi64's paths.
 //!
 //! - `physics` calls Chipmunk2D through bindgen's output and `#[abi64]`.
-//! - `script` runs Lua, to which `ffi` lends any C function that a script declares.
+//! - `script` runs Lua, to which abi64-lua's `ffi` lends any C function that a script declares.
 //! - `plugin` talks both ways with a library in Apple's convention, on AArch64.
 
 mod canvas;
-mod ffi;
 mod physics;
 #[cfg(target_arch = "aarch64")]
 mod plugin;

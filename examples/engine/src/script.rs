@@ -7,42 +7,37 @@
 //! | `flash(x, y)` | Lights a point for a few frames |
 
 use crate::canvas::{Canvas, Colour, Point};
-use crate::ffi;
 use crate::physics::Space;
 use crate::tally::Crossing;
-use abi64::{Declarations, Linker, ScopedCallback, Value, Variant};
+use abi64::script::Object;
+use abi64_lua::Module;
 use anyhow::{Result, anyhow};
-use mlua::{ExternalResult, Function, LightUserData, Lua, MultiValue};
+use mlua::{AnyUserData, ExternalResult, Function, LightUserData, Lua, Table, UserDataRef};
 use std::cell::RefCell;
 use std::rc::Rc;
 
 const FLASH_FRAMES: u8 = 8;
 
-#[derive(Default)]
-struct State {
-    /// Chipmunk2D holds their addresses.
-    handlers: Vec<ScopedCallback<'static>>,
-    /// An error cannot pass through Chipmunk2D, so it waits here until the step ends.
-    failure: Option<mlua::Error>,
-    /// Each with the frames that it has left.
-    flashes: Vec<(Point, u8)>,
-}
-
 pub struct Script {
+    module: Module,
     lua: Lua,
-    state: Rc<RefCell<State>>,
+    /// Each with the frames that it has left.
+    flashes: Rc<RefCell<Vec<(Point, u8)>>>,
 }
 
 impl Script {
     pub fn load(name: &str, source: &[u8], space: Space, frames: u32) -> Result<Self> {
-        let script = Self { lua: Lua::new(), state: Rc::default() };
+        let lua = Lua::new();
+        // SAFETY: a scene vouches for its declarations and its pointers, as C code would.
+        let module = unsafe { Module::open(&lua) }.map_err(message)?;
+        let script = Self { module, lua, flashes: Rc::default() };
         script.add_globals(space, frames).map_err(message)?;
         script.lua.load(source).set_name(format!("@{name}")).exec().map_err(message)?;
         Ok(script)
     }
 
     pub fn frame(&self, frame: u32) -> Result<()> {
-        self.state.borrow_mut().flashes.retain_mut(|(_, left)| {
+        self.flashes.borrow_mut().retain_mut(|(_, left)| {
             *left -= 1;
             *left > 0
         });
@@ -52,11 +47,11 @@ impl Script {
 
     /// Reports the first error of a collision handler.
     pub fn check_callbacks(&self) -> Result<()> {
-        self.state.borrow_mut().failure.take().map_or(Ok(()), |error| Err(message(error)))
+        Ok(self.module.ffi.check_callbacks()?)
     }
 
     pub fn draw_flashes(&self, canvas: &mut Canvas) {
-        for &(at, left) in &self.state.borrow().flashes {
+        for &(at, left) in self.flashes.borrow().iter() {
             for radius in [8.0, 11.0, 15.0, 20.0] {
                 canvas.disc(at, radius, Colour([255, 214, 140, 2 * left]));
             }
@@ -65,36 +60,22 @@ impl Script {
 
     fn add_globals(&self, space: Space, frames: u32) -> mlua::Result<()> {
         let lua = &self.lua;
-        let declarations = Rc::new(RefCell::new(Declarations::for_variant(Variant::NATIVE)));
-        lua.globals().set("ffi", ffi::table(lua, declarations.clone())?)?;
+        lua.globals().set("ffi", lua.load("require 'ffi'").eval::<Table>()?)?;
+        self.count_calls()?;
 
-        let state = self.state.clone();
         let on_collision =
             move |lua: &Lua, (first, second, c_type, handler): (_, _, String, Function)| {
-                let signature = declarations.borrow().signature(&c_type).into_lua_err()?;
-                let (lua, shared, result) =
-                    (lua.clone(), state.clone(), signature.result().clone());
-                let run = move |arguments: &[Value]| {
-                    Crossing::ScriptCallback.count();
-                    let arguments = arguments.iter().map(|value| ffi::to_lua(&lua, value));
-                    let answer = arguments
-                        .collect::<mlua::Result<MultiValue>>()
-                        .and_then(|arguments| handler.call(arguments));
-                    answer.and_then(|answer| ffi::to_c(&answer, &result)).unwrap_or_else(|error| {
-                        shared.borrow_mut().failure.get_or_insert(error);
-                        Value::U8(0)
-                    })
-                };
-                let callback = Linker::default().scoped_callback(&signature, run).into_lua_err()?;
-                // SAFETY: the callback has this signature, and is kept while the script runs.
-                unsafe { space.on_collision((first, second), &signature, callback.as_ptr()) }
-                    .into_lua_err()?;
-                state.borrow_mut().handlers.push(callback);
-                Ok(())
+                let cast: Function = lua.load("require('ffi').cast").eval()?;
+                let handler = counting(lua, Crossing::ScriptCallback, handler)?;
+                let callback: UserDataRef<Object> = cast.call((c_type, handler))?;
+                let signature = callback.ty().signature().into_lua_err()?;
+                // SAFETY: the callback has this signature, and lasts as long as the script does.
+                unsafe { space.on_collision((first, second), &signature, callback.address()) }
+                    .into_lua_err()
             };
-        let state = self.state.clone();
+        let flashes = self.flashes.clone();
         let flash = move |_: &Lua, (x, y)| {
-            state.borrow_mut().flashes.push((Point(x, y), FLASH_FRAMES));
+            flashes.borrow_mut().push((Point(x, y), FLASH_FRAMES));
             Ok(())
         };
 
@@ -105,6 +86,24 @@ impl Script {
         engine.set("flash", lua.create_function(flash)?)?;
         lua.globals().set("engine", engine)
     }
+
+    /// All C objects share one metatable, through which every call goes.
+    fn count_calls(&self) -> mlua::Result<()> {
+        let any: AnyUserData = self.lua.load("ffi.new 'char[1]'").eval()?;
+        let metatable = any.metatable()?;
+        metatable
+            .set("__call", counting(&self.lua, Crossing::ScriptCall, metatable.get("__call")?)?)
+    }
+}
+
+/// `function`, with a count of its calls. Its errors pass through as they are.
+fn counting(lua: &Lua, crossing: Crossing, function: Function) -> mlua::Result<Function> {
+    let count = lua.create_function(move |_, ()| {
+        crossing.count();
+        Ok(())
+    })?;
+    lua.load("local count, body = ...; return function(...) count(); return body(...) end")
+        .call((count, function))
 }
 
 /// mlua's errors cannot leave their thread, as `anyhow` asks.

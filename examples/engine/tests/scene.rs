@@ -82,14 +82,14 @@ fn a_scripts_mistakes_are_reported() {
     let handler =
         |ty, body| format!("{board} engine.on_collision(1, 2, '{ty}', function() {body} end)");
     for (source, expected) in [
-        ("ffi.cdef 'int abs(int);' ffi.C.abs(1 << 40)".into(), "as the C type `i`"),
+        ("ffi.cdef 'int abs(int);' ffi.C.abs(1 << 40)".into(), "the integer 1099511627776 does not fit `int`"),
         (
             "ffi.cdef 'int abs(int);' ffi.C.abs()".into(),
-            "wrong number of arguments to `abs`: 0, not 1",
+            "`abs` takes 1 argument, not 0",
         ),
         (
             "ffi.cdef 'int absent(void);' ffi.C.absent()".into(),
-            "no loaded library defines `absent`",
+            "this process does not define `absent`",
         ),
         ("ffi.C.undeclared()".into(), "undeclared"),
         (handler("int (*)(double)", ""), "expected"),
