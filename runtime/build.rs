@@ -1,13 +1,18 @@
 //! Refuses the 64-bit Arm targets whose conventions are none of the three, and tells the crate whether
-//! the build signs return addresses. No built-in `cfg` shows arm64e or the signing.
+//! the build signs return addresses or may be unoptimised. No built-in `cfg` shows any of these.
 
 use std::env;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(abi64_pac, abi64_pac_b_key)");
+    println!("cargo::rustc-check-cfg=cfg(abi64_pac, abi64_pac_b_key, abi64_debug)");
     if let Some(reason) = refusal() {
         println!("cargo::error=abi64 does not support {}: {reason}", setting("TARGET"));
+    }
+
+    // A debug profile often optimises its dependencies alone, and leaves their assertions on.
+    if setting("OPT_LEVEL") == "0" || env::var_os("CARGO_CFG_DEBUG_ASSERTIONS").is_some() {
+        println!("cargo::rustc-cfg=abi64_debug");
     }
 
     let flags = setting("CARGO_ENCODED_RUSTFLAGS");

@@ -5,18 +5,15 @@ use super::signature::{Outline, Types, check_count, check_parameter, check_resul
 use super::slots::with_slots;
 use super::{Engine, Error, Linker, Signature, Type, Value, error};
 use crate::Variant;
-use crate::layout::Scalar;
 use core::ffi::c_void;
 use core::fmt;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
 /// A prepared way to call any function of one signature and variant.
 pub struct Call {
-    caller: Caller,
+    pub(super) caller: Caller,
     signature: Signature,
     variant: Variant,
-    /// The kind of value that a checked call returns, unless it has parts.
-    scalar_result: Option<Scalar>,
 }
 
 // A call is never changed once it is made. What it shares with others is behind the library's lock.
@@ -27,13 +24,7 @@ impl Linker {
     /// Prepares calls of `signature`.
     pub fn call(&self, signature: &Signature) -> Result<Call, Error> {
         let caller = engine::prepare_call(self, signature)?;
-        let (result, variant) = (signature.result(), self.variant);
-        let scalar_result = if result.is_pinned() {
-            Some(Scalar::Void)
-        } else {
-            Value::scalar_for(result, variant)
-        };
-        Ok(Call { caller, signature: signature.clone(), variant, scalar_result })
+        Ok(Call { caller, signature: signature.clone(), variant: self.variant })
     }
 
     /// Calls `target` once, taking the parameters' types from the values. It generates no code,
@@ -94,22 +85,39 @@ impl Linker {
         named: Option<usize>,
         result: &Type,
     ) -> Result<Value, Error> {
-        let scalar = Value::scalar_for(result, self.variant);
-        if scalar.is_none() && result.is_pinned() {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match engine::try_call_with_words(self, target, arguments, named, result) {
+                Some(value) => Ok(value),
+                None => self.invoke_with_any(target, arguments, named, result),
+            }
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn invoke_with_any(
+        &self,
+        target: *const c_void,
+        arguments: &[Value],
+        named: Option<usize>,
+        result: &Type,
+    ) -> Result<Value, Error> {
+        if result.is_pinned() {
             return Err(pinned_result());
         }
-        let parts = match named {
-            Some(named) => (&arguments[..named], Some(&arguments[named..])),
-            None => (arguments, None),
-        };
         // SAFETY: the caller's promise. A call that is made writes the result.
         unsafe {
-            Value::try_produce(scalar, result, self.variant, move |buffer| {
-                if engine::try_call_once(self, target, parts, result, buffer) {
-                    return Ok(());
-                }
-                self.invoke_by_pointer(target, arguments, named, result, buffer)
-            })
+            Value::try_produce(
+                result,
+                self.variant,
+                #[inline(always)]
+                move |buffer| {
+                    if engine::try_call_once(self, target, arguments, named, result, buffer) {
+                        return Ok(());
+                    }
+                    self.invoke_by_pointer(target, arguments, named, result, buffer)
+                },
+            )
         }
     }
 
@@ -144,41 +152,32 @@ impl Call {
     ///
     /// `target` must be a function of this signature and variant, and the arguments must meet whatever
     /// it requires.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn invoke(
         &self,
         target: *const c_void,
         arguments: &[Value],
     ) -> Result<Value, Error> {
-        let signature = &self.signature;
-        // SAFETY: the caller's promise. A call that is made writes the result.
-        unsafe {
-            Value::try_produce(
-                self.scalar_result,
-                signature.result(),
-                self.variant,
-                move |buffer| {
-                    if self.caller.try_call(target, arguments, signature.parameters(), buffer) {
-                        return Ok(());
-                    }
-                    self.invoke_by_pointer(target, arguments, buffer)
-                },
-            )
-        }
+        // SAFETY: the caller's promise.
+        unsafe { engine::invoke(self, target, arguments) }
     }
 
-    /// Finds what the loader refused. That may be no error: an aggregate of another `Type` with the
-    /// same members will do.
-    #[cold]
-    unsafe fn invoke_by_pointer(
+    /// Checks the values one by one, where no loader takes them. That may be no error: an aggregate
+    /// of another `Type` with the same members will do.
+    pub(super) unsafe fn invoke_by_pointer(
         &self,
         target: *const c_void,
         arguments: &[Value],
-        buffer: *mut c_void,
-    ) -> Result<(), Error> {
-        let outline = self.signature.outline();
-        // SAFETY: the caller's promise.
-        unsafe { check_and_call(&self.caller, self.variant, outline, target, arguments, buffer) }
+    ) -> Result<Value, Error> {
+        let (outline, variant) = (self.signature.outline(), self.variant);
+        let result =
+            if outline.result.is_pinned() { const { &Type::VOID } } else { outline.result };
+        // SAFETY: the caller's promise. A call that is made writes the result.
+        unsafe {
+            Value::try_produce(result, variant, |buffer| {
+                check_and_call(&self.caller, variant, outline.clone(), target, arguments, buffer)
+            })
+        }
     }
 
     /// Calls `target` with no checks. A panic or C++ exception may unwind out of it.

@@ -32,24 +32,27 @@ pub const fn load_from_pointers(code: &mut Code, plan: &Plan) {
 
 /// Goes back to instruction number `refusal` unless every value is of its parameter's very type.
 pub const fn test_tags(code: &mut Code, tags: &[u8], variant: Variant, refusal: usize) {
-    const fn require(code: &mut Code, comparison: Instruction, refusal: usize) {
-        code.push(comparison);
-        code.push(Instruction::BranchIfUnequal(-4 * (code.count() - refusal) as i32));
-    }
     let mut index = 0;
     while index < tags.len() {
         let value = At(ARRAY, index as i32 * tagged::SIZE);
         code.load(View::Byte, 9, value);
-        require(code, Instruction::CompareWith(9, tags[index]), refusal);
+        match index {
+            0 => code.push(Instruction::CompareWith(9, tags[index])),
+            _ => code.push(Instruction::AlsoCompareWith(9, tags[index])),
+        }
+        // Whatever these read of another kind of value, its tag has failed already.
         if tags[index] == tagged::AGGREGATE {
             let expected = At(TYPES, index as i32 * tagged::TYPE_SIZE);
             code.load(View::X, 9, value.plus(tagged::TYPE + tagged::TYPE_IDENTITY));
             code.load(View::X, 10, expected.plus(tagged::TYPE_IDENTITY));
-            require(code, Instruction::Compare(9, 10), refusal);
+            code.push(Instruction::AlsoCompare(9, 10));
             code.load(View::Byte, 9, value.plus(tagged::VARIANT));
-            require(code, Instruction::CompareWith(9, variant as u8), refusal);
+            code.push(Instruction::AlsoCompareWith(9, variant as u8));
         }
         index += 1;
+    }
+    if !tags.is_empty() {
+        code.push(Instruction::BranchIfUnequal(-4 * (code.count() - refusal) as i32));
     }
 }
 
@@ -131,7 +134,30 @@ const fn pointer_register(batch: &[Placement], index: usize) -> Reg {
 }
 
 /// Returns a view of `spare` when it then holds a value that has yet to be stored in its slot.
+#[inline(always)]
 const fn load_value(
+    code: &mut Code,
+    value: &Placement,
+    from: At,
+    spare: Reg,
+    copy: At,
+) -> Option<View> {
+    // Most values take one load, and deciding that is much of the cost of a new signature.
+    let signed = matches!(value.passing, Passing::Narrow { signed: true });
+    match (value.passing, value.location, value.size) {
+        (Passing::Bytes | Passing::Narrow { .. }, Location::X { first, .. }, 1 | 2 | 4 | 8) => {
+            code.load(View::general(value.size, signed), first, from);
+        }
+        (Passing::Bytes, Location::V { first, count: 1, lane }, _) => {
+            code.load(View::vector(lane as u32), first, from);
+        }
+        _ => return load_other(code, value, from, spare, copy),
+    }
+    None
+}
+
+#[inline(never)]
+const fn load_other(
     code: &mut Code,
     value: &Placement,
     from: At,

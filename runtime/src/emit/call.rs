@@ -2,18 +2,18 @@
 //!
 //! Entry: x5 the result's address, x6 the array, x7 the target, and x3 a thread block if one is wanted.
 //! They sit high so that the first arguments can be loaded without moving anything aside. With tagged
-//! values, x1 is the parameters' `Type`s and x2 a byte to clear if the values do not match them.
+//! values, x1 is the parameters' `Type`s. If those do not match, the loader jumps to x17, with x0 to x3
+//! and x8 as they were.
 
 use super::arguments::{any_uses, load_from_pointers, load_from_values, test_tags};
 use super::code::{At, Code};
 use super::frame::{self, Scratch};
-use super::instruction::{FP, Instruction, Reg, SP, View, ZR};
+use super::instruction::{FP, Instruction, Reg, SP, View};
 use crate::Variant;
 use crate::plan::{Location, Passing, Placement, Plan, must_keep_x18};
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
 
-const MATCHED: Reg = 2;
 const THREAD_BLOCK: Reg = 3;
 const CONTEXT: Reg = 4;
 const RESULT: Reg = 5;
@@ -84,14 +84,13 @@ pub struct CallLoader<'a> {
 }
 
 impl CallLoader<'_> {
-    /// How many instructions come before the first of a loader that tests tags. They are its way out.
-    pub const REFUSAL: usize = 2;
+    /// How many instructions come before the first of a loader that tests tags: its way out.
+    pub const REFUSAL: usize = 1;
 
     pub(super) const fn whole(&self, code: &mut Code) {
         let refusal = code.count();
         if self.tags.is_some() {
-            code.store(View::Byte, ZR, At(MATCHED, 0));
-            code.push(Instruction::Return);
+            code.push(Instruction::Jump(17));
         }
         code.push(frame::LANDING_PAD);
         if let Some(tags) = self.tags {
@@ -129,8 +128,10 @@ pub struct CallEntry {
 }
 
 impl CallEntry {
-    /// Nothing, 1 to 16 bytes in x registers, and 1 to 4 lanes of each of 4 sizes.
-    pub const SHAPES: usize = 33;
+    /// Nothing, 1 to 16 bytes in x registers, 1 to 4 lanes of each of 4 sizes, and [`Self::BOOL`].
+    pub const SHAPES: usize = 34;
+    /// A `bool` for a checked call. Any other byte than 0 or 1 would be undefined behaviour in Rust.
+    pub const BOOL: usize = 33;
 
     /// The number of the entry that stores `result`.
     #[inline]
@@ -145,6 +146,7 @@ impl CallEntry {
     pub(super) const fn body(&self, code: &mut Code) {
         let result = match self.shape as u8 {
             0 => Placement::NOTHING,
+            33 => Placement::bytes(1),
             size @ ..=16 => Placement::bytes(size),
             shape => Placement::lanes((shape - 17) % 4 + 1, 2 << ((shape - 17) / 4)),
         };
@@ -152,6 +154,11 @@ impl CallEntry {
         match self.loader {
             Loader::Steps => code.call_first_step(CONTEXT),
             _ => code.push(Instruction::Call(CONTEXT)),
+        }
+        if self.shape == Self::BOOL {
+            code.push(Instruction::Extend(0, 0, View::Byte));
+            code.push(Instruction::CompareWith(0, 0));
+            code.push(Instruction::SetIfUnequal(0));
         }
         store_result(code, &result);
         if !matches!(self.loader, Loader::Level) {

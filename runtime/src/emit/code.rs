@@ -24,50 +24,75 @@ impl At {
     }
 }
 
-/// Collects instructions, joining adjacent transfers into pairs.
+/// Encodes instructions, joining adjacent transfers into pairs.
 pub struct Code<'a> {
-    buffer: &'a mut [Instruction],
+    words: &'a mut [u32],
+    /// Where they go instead if they are to be printed.
+    listing: &'a mut [Instruction],
     len: usize,
-    /// The last instruction, while the next may still join it.
-    last: Option<Transfer>,
+    /// The last transfer, and the length of the code while the next may still join it.
+    last: (Transfer, usize),
     /// Bytes to take off SP before its next use, which a store can do on the way.
     owed: i32,
     lowered: bool,
 }
 
 impl<'a> Code<'a> {
-    /// Writes to `buffer`. Instructions past its end are counted and not kept.
-    pub const fn new(buffer: &'a mut [Instruction]) -> Self {
-        Self { buffer, len: 0, last: None, owed: 0, lowered: false }
+    /// Writes to whichever buffer is not empty. Instructions past its end are counted and not kept.
+    #[inline]
+    pub const fn new(words: &'a mut [u32], listing: &'a mut [Instruction]) -> Self {
+        let last = (Transfer::single(false, View::X, 0, 0, 0), usize::MAX);
+        Self { words, listing, len: 0, last, owed: 0, lowered: false }
     }
 
     /// How many instructions there are, kept or not.
+    #[inline]
     pub const fn count(&self) -> usize {
         self.len
     }
 
+    /// Most callers name the kind of instruction, so inlining leaves little of its encoding to do.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn push(&mut self, instruction: Instruction) {
+        let index = self.len;
         self.len += 1;
-        self.replace_last(instruction);
-        self.last = None;
-    }
-
-    const fn replace_last(&mut self, instruction: Instruction) {
-        if self.len <= self.buffer.len() {
-            self.buffer[self.len - 1] = instruction;
+        if index < self.words.len() {
+            self.words[index] = instruction.encode();
+        } else if index < self.listing.len() {
+            self.listing[index] = instruction;
         }
     }
 
+    #[inline]
     pub const fn load(&mut self, view: View, register: Reg, at: At) {
-        self.transfer(Transfer::single(false, view, register, at.0, at.1));
+        self.transfer(false, view, register, at);
     }
 
+    #[inline]
     pub const fn store(&mut self, view: View, register: Reg, at: At) {
-        self.transfer(Transfer::single(true, view, register, at.0, at.1));
+        self.transfer(true, view, register, at);
     }
 
-    #[inline(always)]
-    const fn transfer(&mut self, mut next: Transfer) {
+    #[inline(never)]
+    const fn transfer(&mut self, store: bool, view: View, register: Reg, At(base, offset): At) {
+        let next = Transfer::single(store, view, register, base, offset);
+        let (last, end) = &self.last;
+        if (base == SP && self.owed != 0)
+            || !view.scales(offset)
+            || (*end == self.len && last.base == base && last.view as u8 == view as u8)
+        {
+            return self.transfer_with_care(store, view, register, At(base, offset));
+        }
+        self.push(Instruction::Transfer(next));
+        if view.pair_reaches(offset) {
+            self.last = (next, self.len);
+        }
+    }
+
+    /// One that may lower SP, lie out of reach or join the last.
+    #[inline(never)]
+    const fn transfer_with_care(&mut self, store: bool, view: View, register: Reg, at: At) {
+        let mut next = Transfer::single(store, view, register, at.0, at.1);
         if next.base == SP && self.owed != 0 {
             if next.store && next.offset == 0 && self.owed <= 256 {
                 (next.offset, next.indexing, self.owed) = (-self.owed, Indexing::Pre, 0);
@@ -79,28 +104,30 @@ impl<'a> Code<'a> {
             self.address(FAR, At(next.base, next.offset));
             (next.base, next.offset) = (FAR, 0);
         }
-        if let Some(last) = self.last
-            && let Some(pair) = paired(last, next)
+        if self.last.1 == self.len
+            && let Some(pair) = paired(self.last.0, next)
         {
-            self.replace_last(Instruction::Transfer(pair));
-            self.last = None;
+            (self.len, self.last.1) = (self.len - 1, usize::MAX);
+            self.push(Instruction::Transfer(pair));
         } else {
             self.push(Instruction::Transfer(next));
-            self.last = Some(next);
+            self.last = (next, self.len);
         }
     }
 
     /// Transfers `count` members of `lane` bytes between memory and consecutive v registers.
+    #[inline]
     pub const fn lanes(&mut self, store: bool, first: Reg, count: u8, lane: u8, at: At) {
         let mut index = 0;
         while index < count {
-            let (view, offset) = (View::vector(lane as u32), at.1 + (index * lane) as i32);
-            self.transfer(Transfer::single(store, view, first + index, at.0, offset));
+            let member = at.plus((index * lane) as i32);
+            self.transfer(store, View::vector(lane as u32), first + index, member);
             index += 1;
         }
     }
 
     /// Loads exactly `size` bytes, 1 to 16, into one or two x registers. The base may be the last.
+    #[inline]
     pub const fn load_bytes(&mut self, mut register: Reg, mut at: At, mut size: u32, signed: bool) {
         if size > 8 {
             self.load(View::X, register, at);
@@ -190,6 +217,7 @@ impl<'a> Code<'a> {
         }
     }
 
+    #[inline]
     pub const fn copy_register(&mut self, to: Reg, from: Reg) {
         if to != from {
             self.push(Instruction::Move(to, from));
@@ -229,6 +257,7 @@ impl<'a> Code<'a> {
     }
 
     /// Brings SP to where [`allocate`](Self::allocate) promised.
+    #[inline]
     pub const fn settle(&mut self) {
         if self.owed != 0 {
             self.push(Instruction::Add(SP, SP, -self.owed));

@@ -66,13 +66,29 @@ impl View {
     }
 
     const fn log_size(self) -> u32 {
-        match self {
-            Self::Byte | Self::SignedByte => 0,
-            Self::Short | Self::SignedShort | Self::H => 1,
-            Self::W | Self::S => 2,
-            Self::X | Self::D => 3,
-            Self::Q => 4,
-        }
+        const LOG_SIZES: &[u8; 10] = &[0, 0, 1, 1, 2, 3, 1, 2, 3, 4];
+        LOG_SIZES[self as usize] as u32
+    }
+
+    /// The bits that say what a single transfer moves, and which way.
+    const fn opcode(self, store: bool) -> u32 {
+        const OPCODES: &[[u32; 2]; 10] = &{
+            use View::*;
+            let views = [Byte, SignedByte, Short, SignedShort, W, X, H, S, D, Q];
+            let (mut opcodes, mut index) = ([[0; 2]; 10], 0);
+            while index < 20 {
+                let (view, store) = (views[index / 2], index % 2 == 1);
+                let is_wide = matches!(view, Q) || (view.is_signed() && !store);
+                opcodes[view as usize][store as usize] = 0x3800_0000
+                    | (view.log_size() & 3) << 30
+                    | (view.is_vector() as u32) << 26
+                    | (is_wide as u32) << 23
+                    | (!store as u32) << 22;
+                index += 1;
+            }
+            opcodes
+        };
+        OPCODES[self as usize][store as usize]
     }
 
     /// The letter in front of the register's number.
@@ -167,11 +183,11 @@ impl Transfer {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     const fn encode(self) -> u32 {
         assert!(self.is_encodable(), "abi64 emitted a transfer whose offset does not fit");
         let Self { store, view, offset, indexing, .. } = self;
-        let common = (view.is_vector() as u32) << 26 | (self.base as u32) << 5 | self.first as u32;
+        let registers = (self.base as u32) << 5 | self.first as u32;
         let log_size = view.log_size();
         let scaled = (offset >> log_size) as u32;
 
@@ -183,11 +199,13 @@ impl Transfer {
                 Indexing::Pre => 3,
             };
             let fields = opc << 30 | mode << 23 | (!store as u32) << 22 | (second as u32) << 10;
-            return 0x2800_0000 | common | fields | (scaled & 0x7f) << 15;
+            return 0x2800_0000
+                | (view.is_vector() as u32) << 26
+                | registers
+                | fields
+                | (scaled & 0x7f) << 15;
         }
-        let wide = matches!(view, View::Q) || (view.is_signed() && !store);
-        let opc = (wide as u32) << 1 | !store as u32;
-        let common = 0x3800_0000 | common | (log_size & 3) << 30 | opc << 22;
+        let common = view.opcode(store) | registers;
         let unscaled = (offset as u32 & 0x1ff) << 12;
         match indexing {
             Indexing::Offset if view.scales(offset) => common | 1 << 24 | scaled << 10,
@@ -231,6 +249,10 @@ pub enum Instruction {
     Compare(Reg, Reg),
     /// `cmp` of 32 bits with a number.
     CompareWith(Reg, u8),
+    /// `ccmp` of 64 bits, on `eq`: the flags say `eq` only if they did, and these two are equal too.
+    AlsoCompare(Reg, Reg),
+    /// The same for 32 bits and a number under 32.
+    AlsoCompareWith(Reg, u8),
     /// `mov` of a number.
     Constant(Reg, u16),
     /// `cset`, on `ne`.
@@ -260,7 +282,7 @@ impl Instruction {
     ///
     /// Only the assembler can encode a branch to a symbol. Those three give 1, 2 and 3, which are
     /// undefined instructions, and the naked shim's template replaces them.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn encode(self) -> u32 {
         const fn registers(to: Reg, from: Reg) -> u32 {
             (from as u32) << 5 | to as u32
@@ -268,8 +290,9 @@ impl Instruction {
         match self {
             Self::Transfer(transfer) => transfer.encode(),
             Self::LoadFour(first, base) => 0x4c40_2000 | registers(first, base),
-            Self::Move(to, from) if to == SP || from == SP => Self::Add(to, from, 0).encode(),
-            Self::Move(to, from) => Self::OrShifted(to, ZR, from, 0).encode(),
+            // These are `add` of 0, and `orr` with the zero register.
+            Self::Move(to, from) if to == SP || from == SP => 0x9100_0000 | registers(to, from),
+            Self::Move(to, from) => 0xaa00_0000 | (from as u32) << 16 | registers(to, ZR),
             Self::Add(to, from, amount) => {
                 let magnitude = amount.unsigned_abs();
                 let immediate = if magnitude < 4096 {
@@ -312,6 +335,13 @@ impl Instruction {
             }
             Self::CompareWith(left, number) => {
                 0x7100_0000 | (number as u32) << 10 | registers(ZR, left)
+            }
+            Self::AlsoCompare(left, right) => {
+                0xfa40_0000 | (right as u32) << 16 | registers(0, left)
+            }
+            Self::AlsoCompareWith(left, number) => {
+                assert!(number < 32, "abi64 emitted a comparand that does not fit");
+                0x7a40_0800 | (number as u32) << 16 | registers(0, left)
             }
             Self::Constant(to, number) => 0x5280_0000 | (number as u32) << 5 | to as u32,
             Self::SetIfUnequal(to) => 0x1a9f_07e0 | to as u32,

@@ -53,10 +53,10 @@ impl Routine<'_> {
         }
     }
 
-    /// Writes what lies between prologue and epilogue, and returns the number of instructions,
-    /// which may be more than `buffer` holds.
-    pub const fn body(&self, buffer: &mut [Instruction]) -> usize {
-        let mut code = Code::new(buffer);
+    /// Encodes what lies between prologue and epilogue, and returns the number of instructions,
+    /// which may be more than `words` holds.
+    pub const fn body(&self, words: &mut [u32]) -> usize {
+        let mut code = Code::new(words, &mut []);
         self.write_body(&mut code);
         code.count()
     }
@@ -65,7 +65,7 @@ impl Routine<'_> {
     #[cfg(feature = "alloc")]
     pub fn to_vec(self) -> alloc::vec::Vec<Instruction> {
         let whole = |buffer: &mut [Instruction]| {
-            let mut code = Code::new(buffer);
+            let mut code = Code::new(&mut [], buffer);
             if self.is_framed() {
                 frame::enter(&mut code);
                 self.write_body(&mut code);
@@ -106,9 +106,9 @@ pub enum Leaf<'a> {
 }
 
 impl Leaf<'_> {
-    /// Writes the leaf, and returns the number of instructions, which may be more than `buffer` holds.
-    pub const fn whole(&self, buffer: &mut [Instruction]) -> usize {
-        let mut code = Code::new(buffer);
+    /// Encodes the leaf, and returns the number of instructions, which may be more than `words` holds.
+    pub const fn whole(&self, words: &mut [u32]) -> usize {
+        let mut code = Code::new(words, &mut []);
         match self {
             Self::Call(loader) => loader.whole(&mut code),
             Self::Callback(loader) => loader.whole(&mut code),

@@ -85,6 +85,8 @@ impl fmt::Display for Instruction {
             }
             Self::Compare(left, right) => write!(f, "cmp {}, x{right}", Base(left)),
             Self::CompareWith(left, number) => write!(f, "cmp w{left}, #{number}"),
+            Self::AlsoCompare(left, right) => write!(f, "ccmp x{left}, x{right}, #0, eq"),
+            Self::AlsoCompareWith(left, number) => write!(f, "ccmp w{left}, #{number}, #0, eq"),
             Self::Constant(to, number) => write!(f, "mov w{to}, #{number}"),
             Self::SetIfUnequal(to) => write!(f, "cset w{to}, ne"),
             Self::KeepLow(register, bits) => {

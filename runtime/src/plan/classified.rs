@@ -2,7 +2,7 @@
 
 use super::{Location, Passing, Placement, Planner, Position, Refusal, Registers, Request, Rule};
 use crate::Variant;
-use crate::layout::{self, Kind, Layout, Scalar};
+use crate::layout::{self, Layout, Scalar};
 
 const POSITIONS: [Position; 3] = [Position::Fixed, Position::Named, Position::Unnamed];
 
@@ -65,8 +65,8 @@ impl Classified {
 
     /// [`Planner::start`], for a function that is not a method.
     #[inline(always)]
-    pub const fn start(&self) -> Result<(Planner, Placement), Refusal> {
-        self.as_result
+    pub const fn start(&self) -> &Result<(Planner, Placement), Refusal> {
+        &self.as_result
     }
 
     /// [`Planner::place`].
@@ -79,62 +79,62 @@ impl Classified {
     }
 }
 
-#[derive(Clone, Copy)]
-enum File {
-    General,
-    Vector,
-    Stack,
-    /// It is not a word.
-    None,
-}
-
 /// The request of a scalar that takes one register or one slot, as it is or extended.
 #[derive(Clone, Copy)]
 #[repr(C, align(32))] // A power of two makes indexing a shift.
 pub struct Word {
     mask: u64,
     sign: u64,
+    /// It is 0 for a scalar that is no word.
     slot_size: u32,
     slot_align: u32,
-    file: File,
+    is_general: bool,
+    is_vector: bool,
 }
 
-/// A word for each fixed-size [`Scalar`]. The other entries place nothing.
-pub type Words = [Word; 32];
+/// A word for each [`Scalar`], and two that place nothing for the other tags of values.
+pub type Words = [Word; Scalar::COUNT + 2];
 
 impl Word {
-    const NONE: Self = Self { mask: 0, sign: 0, slot_size: 0, slot_align: 0, file: File::None };
+    const NONE: Self =
+        Self { mask: 0, sign: 0, slot_size: 0, slot_align: 0, is_general: false, is_vector: false };
 
-    /// Those of one variant and position.
-    #[inline(always)]
-    pub fn table(variant: Variant, position: Position) -> &'static Words {
-        static WORDS: [[Words; 3]; 3] = {
-            let mut table = [[[Word::NONE; 32]; 3]; 3];
-            let mut index = 0;
-            while index < 9 * Scalar::COUNT {
-                let (position, variant, scalar) = (index % 3, index / 3 % 3, index / 9);
-                let classified = Classified::of(Scalar::nth(scalar), Variant::ALL[variant]);
-                if let Ok(request) = &classified.requests[position] {
-                    table[position][variant][scalar] = Word::new(request, &classified.layout);
-                }
-                index += 1;
+    /// Those of one variant, by [`Position`].
+    pub const fn tables(variant: Variant) -> [Words; 3] {
+        let mut tables = [[Self::NONE; _]; 3];
+        let mut index = 0;
+        while index < 3 * Scalar::COUNT {
+            let Classified { requests, layout, .. } =
+                Classified::of(Scalar::nth(index / 3), variant);
+            if let Ok(request) = &requests[index % 3] {
+                tables[index % 3][index / 3] = Self::new(request, layout);
             }
-            table
-        };
-        &WORDS[position as usize][variant as usize]
+            index += 1;
+        }
+        tables
     }
 
     const fn new(request: &Request, layout: &Layout) -> Self {
-        let file = match (request.passing, request.registers, layout.size) {
-            (Passing::AsDouble(_), ..) | (.., 0 | 9..) => return Self::NONE,
-            (_, Registers::General { .. }, _) => File::General,
-            (_, Registers::Vector { .. }, _) => File::Vector,
-            (..) => File::Stack,
-        };
+        let Request { registers, slot_size, slot_align, passing, .. } = *request;
+        if matches!(passing, Passing::AsDouble(_)) || matches!(layout.size, 0 | 9..) {
+            return Self::NONE;
+        }
         let mask = u64::MAX >> (64 - 8 * layout.size);
-        let extends = matches!((layout.kind, layout.size), (Kind::Signed, 1 | 2));
-        let sign = if extends { mask / 2 + 1 } else { 0 };
-        Self { mask, sign, slot_size: request.slot_size, slot_align: request.slot_align, file }
+        let is_signed = matches!(passing, Passing::Narrow { signed: true });
+        Self {
+            mask,
+            sign: if is_signed { mask / 2 + 1 } else { 0 },
+            slot_size,
+            slot_align,
+            is_general: matches!(registers, Registers::General { .. }),
+            is_vector: matches!(registers, Registers::Vector { .. }),
+        }
+    }
+
+    /// Whether it places anything.
+    #[inline(always)]
+    pub const fn is_word(&self) -> bool {
+        self.slot_size != 0
     }
 
     /// The word for a scalar in the low bytes of `bits`.
@@ -143,24 +143,30 @@ impl Word {
         ((bits & self.mask) ^ self.sign).wrapping_sub(self.sign)
     }
 
-    /// Places a word in a call that is not a method's. The caller keeps the stack within its limit.
+    /// Hands `put` the place of a word, in a call that is not a method's. `put` keeps the stack within
+    /// its limit.
     #[inline(always)]
-    pub fn place(&self, planner: &mut Planner) -> Option<Location> {
+    pub fn place(
+        &self,
+        planner: &mut Planner,
+        put: impl FnOnce(Location) -> Option<()>,
+    ) -> Option<()> {
         // With the registers as a constant, all but a few instructions of the planner fold away.
         let mut allocate = |registers| {
             let Self { slot_size, slot_align, .. } = *self;
             let (passing, register_rule, stack_rule) = (Passing::Bytes, Rule::Empty, Rule::Empty);
             let request =
                 Request { registers, slot_size, slot_align, passing, register_rule, stack_rule };
-            Some(planner.allocate(&request).0)
+            planner.allocate(&request).0
         };
-        match self.file {
-            File::General => {
-                allocate(Registers::General { count: 1, even: false, may_split: false })
-            }
-            File::Vector => allocate(Registers::Vector { count: 1, lane: 8 }),
-            File::Stack => allocate(Registers::StackOnly),
-            File::None => None,
+        if self.is_general {
+            put(allocate(Registers::General { count: 1, even: false, may_split: false }))
+        } else if self.is_vector {
+            put(allocate(Registers::Vector { count: 1, lane: 8 }))
+        } else if self.is_word() {
+            put(allocate(Registers::StackOnly))
+        } else {
+            None
         }
     }
 }

@@ -13,7 +13,7 @@ mod placement;
 mod rule;
 
 #[cfg(feature = "alloc")]
-pub use classified::{Classified, Word};
+pub use classified::{Classified, Word, Words};
 pub use placement::{Location, Passing, Placement, SmallFloat};
 pub use rule::{Refusal, Rule};
 
@@ -217,7 +217,7 @@ impl Planner {
             Registers::Vector { count, lane } => {
                 let first = self.next_v;
                 // C.1, C.2
-                if first + count <= REGISTERS {
+                if first <= REGISTERS - count {
                     self.next_v += count;
                     return (Location::V { first, count, lane }, request.register_rule);
                 }
@@ -229,7 +229,7 @@ impl Planner {
                 let skip = even && self.next_x & 1 == 1;
                 let first = self.next_x + skip as u8;
                 // C.9, C.11, C.12
-                if first + count <= REGISTERS {
+                if first <= REGISTERS - count {
                     self.next_x = first + count;
                     let rule = if skip { Rule::EvenRegister } else { request.register_rule };
                     return (Location::X { first, count }, rule);

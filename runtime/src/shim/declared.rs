@@ -29,6 +29,8 @@ pub struct Declared {
     pub(crate) result: &'static Description,
     /// Where Rust is called, and where it calls.
     pub(super) footprints: [Footprint; 2],
+    /// Whether it has a type that abi64 cannot see into, and so no plan.
+    pub(super) is_opaque: bool,
 }
 
 impl Declared {
@@ -83,6 +85,7 @@ impl Declared {
             is_opaque |= parameter.is_opaque;
             is_huge |= parameter.layout.size > HUGE;
         }
+        declared.is_opaque = is_opaque;
         if variadic {
             declared.tail = Some(&[]);
         } else {
@@ -115,6 +118,7 @@ impl Declared {
             tail: None,
             result,
             footprints: [Footprint::UNKNOWN; 2],
+            is_opaque: false,
         }
     }
 

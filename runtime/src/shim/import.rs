@@ -6,6 +6,7 @@
 use super::footprint::Measured;
 use super::invoke::{Address, ByAddress, Routed, Site, Symbol};
 use super::prototype::{CallSite, Proto};
+use super::route::has_stale_bytes;
 use crate::convention::Convention;
 use crate::types::{
     Abi64, AbiType, Description, Footprint, Known, Knows, Role, VarArgs, reinterpret,
@@ -26,13 +27,13 @@ struct Share<V, T>(PhantomData<(V, T)>);
 /// Counts the narrow integers, which need care.
 const NARROW: u64 = 1 << 32;
 /// Counts the values that take the long way: those that could fail a check, which it makes, and those
-/// that rustc would misplace inside a `ManuallyDrop`.
+/// that rustc would misplace inside a `ManuallyDrop` or send with stale bytes.
 const UNUSUAL: u64 = 1 << 48;
 
 impl<V: Convention, T: AbiType> Share<V, T> {
     const ARGUMENT: u64 = {
         let value = Measured::<V, V::Passed<T>, true>::ARGUMENT;
-        share(&value, value.is_extended)
+        share(&value, value.is_extended) + has_stale_bytes(&value) as u64 * UNUSUAL
     };
     /// rustc would trust all 32 bits of a bare `bool`, where C promises 8.
     const RESULT: u64 = share(&Measured::<V, T, true>::RESULT, matches!(size_of::<T>(), 1 | 2));

@@ -2,10 +2,10 @@
 
 use super::declared::{Declared, Placed};
 use super::route::Direction;
-use crate::RawVaList;
 use crate::emit::{EntryFn, Optional};
 use crate::plan::Planner;
 use crate::types::{Role, reinterpret};
+use crate::{RawVaList, Variant};
 use core::ffi::c_void;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
@@ -111,6 +111,15 @@ pub union Callee<F: Copy> {
     pub function: F,
 }
 
+/// An argument with nothing in it, which takes no instruction to pass. Of six, at most two find
+/// registers on an AAPCS64 host, and the rest make 128 bytes of stack.
+pub type Room = MaybeUninit<Lanes>;
+
+/// What a [`Room`] is placed as.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Lanes([f64; if matches!(Variant::NATIVE, Variant::Aapcs64) { 4 } else { 0 }]);
+
 /// Makes the call of `$site` with the given variables, whose types are the signature's. Each is
 /// written `name: _`, which spares one expansion per argument. `$target` is a variable.
 ///
@@ -128,7 +137,7 @@ macro_rules! __call {
         } else if $crate::__private::Routed::<$site>::IS_DIRECT {
             $crate::__call!(@by_value $target, ($($type,)* $($dots)?), $($named)* $($($unnamed)*)?)
         } else if $crate::__private::Routed::<$site>::HAS_SYMBOL {
-            $crate::__call!(@by_value $crate::__private::Routed::<$site>::ENTRY, ($($type,)* $($dots)?), $($named)* $($($unnamed)*)?)
+            $crate::__call!(@adapted $crate::__private::Routed::<$site>::ENTRY, ($($type,)*) [$($dots)?], $($named)* $($($unnamed)*)?)
         } else {
             $crate::__call!(@with_target $crate::__private::Routed::<$site>::ENTRY, ($($type,)*) [$($dots)?], $($named)* $($($unnamed)*)? $target)
         }
@@ -147,8 +156,16 @@ macro_rules! __call {
         $crate::__call!(@by_value $entry, ($($type)* _), $($value)*)
     };
     (@with_target $entry:expr, ($($type:tt)*) [...], $($value:ident)*) => {
-        $crate::__call!(@by_value $entry, ($($type)* ...), $($value)*)
+        $crate::__call!(@adapted $entry, ($($type)*) [...], $($value)*)
     };
+    (@adapted $entry:expr, $types:tt [], $($value:ident)*) => {
+        $crate::__call!(@by_value $entry, $types, $($value)*)
+    };
+    (@adapted $entry:expr, ($($type:tt)*) [...], $($value:ident)*) => {{
+        let abi64_room = $crate::__private::Room::uninit();
+        $crate::__call!(@by_value $entry, ($($type)* ...), $($value)*
+            abi64_room abi64_room abi64_room abi64_room abi64_room abi64_room)
+    }};
     (@by_value $entry:expr, $types:tt, $($value:ident)*) => {
         ($crate::__private::Callee::<unsafe extern "C-unwind" fn $types -> ::core::mem::MaybeUninit<_>> {
             address: $entry,

@@ -24,7 +24,7 @@ pub use footprint::{Called, Defined};
 pub use host_pointer::CheckedPointer;
 pub use import::*;
 pub use invoke::{
-    Address, ByAddress, Callee, Incoming, Never, Routed, Site, Symbol, call_by_pointer,
+    Address, ByAddress, Callee, Incoming, Never, Room, Routed, Site, Symbol, call_by_pointer,
 };
 #[cfg(target_arch = "aarch64")]
 pub use naked::{Capacity, Shim};

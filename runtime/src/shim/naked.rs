@@ -4,8 +4,7 @@
 //! a declaration instantiates the smallest that fits. One that needs no shim instantiates none.
 
 use super::invoke::{Address, Routed, Site, Symbol};
-use super::route::{Analysis, Route};
-use crate::Variant;
+use super::route::{Analysis, Route, leaks_spare_bytes};
 use crate::emit::Instruction;
 use core::marker::PhantomData;
 
@@ -23,16 +22,15 @@ struct Emitted<S, const WORDS: usize>(PhantomData<S>);
 
 impl<S: Site, const WORDS: usize> Emitted<S, WORDS> {
     const BODY: Body<WORDS> = {
-        let analysis = Analysis::new(&S::DECLARED, S::DIRECTION, Variant::NATIVE);
+        let analysis = Analysis::for_build(&S::DECLARED, S::DIRECTION);
         let mut body = Body { route: analysis.route, framed: false, needed: 0, words: [0; WORDS] };
         if let Some(routine) = analysis.routine() {
-            let mut pairs = [[Instruction::Return; 2]; WORDS];
+            let mut pairs = [[0; 2]; WORDS];
             let count = routine.body(pairs.as_flattened_mut());
             (body.framed, body.needed) = (routine.is_framed(), count.div_ceil(2));
             let mut index = 0;
-            while index < count && body.needed <= WORDS {
-                body.words[index / 2] |=
-                    (pairs[index / 2][index % 2].encode() as u64) << (index % 2 * 32);
+            while index < body.needed && body.needed <= WORDS {
+                body.words[index] = pairs[index][0] as u64 | (pairs[index][1] as u64) << 32;
                 index += 1;
             }
         }
@@ -144,7 +142,8 @@ const fn entry<S: Site>() -> Address {
 }
 
 impl<S: Site> Routed<S> {
-    const IS_PLAIN: bool = S::DECLARED.footprints[S::DIRECTION.calls_out() as usize].fits();
+    const IS_PLAIN: bool = S::DECLARED.footprints[S::DIRECTION.calls_out() as usize].fits()
+        && !leaks_spare_bytes(&S::DECLARED, S::DIRECTION);
     /// Whether there is no shim.
     pub const IS_DIRECT: bool =
         Self::IS_PLAIN || matches!(first_attempt::<S>().route, Route::Direct);

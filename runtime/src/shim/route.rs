@@ -3,9 +3,13 @@
 use super::declared::{Declared, Placed};
 use crate::Variant;
 use crate::emit::{Adapter, CallThunk, CallbackLoader, CallbackThunk, Delivery, Distance, Routine};
-use crate::layout::Kind;
+use crate::layout::{Kind, Members};
 use crate::plan::{Location, Passing, Position};
-use crate::types::{Description, Fidelity};
+use crate::types::{Description, Fidelity, Role};
+
+/// The stack that a variadic call of an adapter leaves spare on an AAPCS64 host, so that the adapter
+/// can put a tail there and jump. [`Room`](super::Room) is what takes it up.
+const TAIL_ROOM: u32 = 128;
 
 /// Which side of a call Rust is on.
 #[derive(Clone, Copy, Debug)]
@@ -52,6 +56,24 @@ pub struct Analysis {
 impl Analysis {
     /// Routes `declared` as it would be on an AArch64 `host`.
     pub const fn new(declared: &Declared, direction: Direction, host: Variant) -> Self {
+        Self::route(declared, direction, host, rustc_can_place(declared, direction, host))
+    }
+
+    /// Routes `declared` for this very build.
+    pub(super) const fn for_build(declared: &Declared, direction: Direction) -> Self {
+        if leaks_spare_bytes(declared, direction) {
+            return Self::route(declared, direction, Variant::NATIVE, false);
+        }
+        Self::new(declared, direction, Variant::NATIVE)
+    }
+
+    /// Only if `by_value` may rustc place anything.
+    const fn route(
+        declared: &Declared,
+        direction: Direction,
+        host: Variant,
+        by_value: bool,
+    ) -> Self {
         let mut analysis = Self {
             route: Route::Direct,
             declared: *declared,
@@ -60,7 +82,6 @@ impl Analysis {
             foreign: None,
             native: None,
         };
-        let by_value = rustc_can_place(declared, direction, host);
         if by_value && declared.variant.is(host) {
             return analysis;
         }
@@ -126,7 +147,10 @@ impl Analysis {
         let (Some(foreign), Some(native)) = (&self.foreign, &self.native) else {
             panic!("an adapter needs both plans")
         };
-        let (foreign, native) = (foreign.plan(), native.plan());
+        let (foreign, mut native) = (foreign.plan(), native.plan());
+        if self.declared.tail.is_some() && self.host.is(Variant::Aapcs64) {
+            native.stack_size += TAIL_ROOM;
+        }
         match (self.direction, native.arguments) {
             (Direction::Definition | Direction::HostFunction, _) => {
                 Adapter { caller: foreign, callee: native, target: None }
@@ -137,6 +161,36 @@ impl Analysis {
             _ => Adapter { caller: native, callee: foreign, target: None },
         }
     }
+}
+
+/// Whether rustc would send `value` with stale stack in the rest of its register or slot. Once it
+/// optimises, it zeroes those bytes, as the thunks always do.
+pub(super) const fn has_stale_bytes(value: &Description) -> bool {
+    let layout = &value.layout;
+    cfg!(all(abi64_debug, target_arch = "aarch64"))
+        && matches!((layout.members, value.role, layout.size), (Members::Mixed, Role::Value, ..16))
+        && layout.is_composite()
+        && layout.size != 8
+}
+
+/// Whether a thunk should take over from rustc for the sake of such a value, and can.
+pub(super) const fn leaks_spare_bytes(declared: &Declared, direction: Direction) -> bool {
+    const fn any(mut values: &[Description]) -> bool {
+        while let [value, rest @ ..] = values {
+            if has_stale_bytes(value) {
+                return true;
+            }
+            values = rest;
+        }
+        false
+    }
+    let sends_any = match (direction, declared.tail) {
+        (Direction::Definition, _) => has_stale_bytes(declared.result),
+        (Direction::HostFunction, _) => false,
+        (_, Some(tail)) => any(declared.named) || any(tail),
+        (_, None) => any(declared.named),
+    };
+    sends_any && !declared.is_opaque && Placed::try_new(declared, declared.variant, false).is_ok()
 }
 
 /// Whether rustc is known to follow `host`'s convention for this whole signature.

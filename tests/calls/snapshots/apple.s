@@ -274,14 +274,9 @@
 // a variadic long long, double and int
   // Import, on aapcs64
     bti c
-    stp x29, x30, [sp, #-96]!
-    mov x29, sp
-    stp x1, x2, [sp, #-32]!
+    stp x1, x2, [sp]
     str x3, [sp, #16]
-    bl target
-    mov sp, x29
-    ldp x29, x30, [sp], #96
-    ret
+    b target
   // Definition, on aapcs64
     bti c
     stp x29, x30, [sp, #-96]!
@@ -307,15 +302,10 @@
 // a variadic float aggregate
   // Import, on aapcs64
     bti c
-    stp x29, x30, [sp, #-96]!
-    mov x29, sp
-    stp s1, s2, [sp, #-32]!
+    stp s1, s2, [sp]
     str s3, [sp, #8]
     str x0, [sp, #16]
-    bl target
-    mov sp, x29
-    ldp x29, x30, [sp], #96
-    ret
+    b target
   // Definition, on aapcs64
     bti c
     stp x29, x30, [sp, #-96]!

@@ -1,26 +1,31 @@
 //! Other architectures have no loaders, so values always go by pointer.
 
-use super::{Caller, Forwarding};
+use super::Forwarding;
 use crate::Variant;
-use crate::dynamic::{Error, Linker, Signature, Type, Value};
+use crate::dynamic::{Call, Error, Linker, Signature, Type, Value};
 use core::ffi::c_void;
 
-impl Caller {
-    pub unsafe fn try_call(
-        &self,
-        _: *const c_void,
-        _: &[Value],
-        _: &[Type],
-        _: *mut c_void,
-    ) -> bool {
-        false
-    }
+#[inline]
+pub unsafe fn invoke(call: &Call, target: *const c_void, values: &[Value]) -> Result<Value, Error> {
+    // SAFETY: the caller's promise.
+    unsafe { call.invoke_by_pointer(target, values) }
+}
+
+pub unsafe fn try_call_with_words(
+    _: &Linker,
+    _: *const c_void,
+    _: &[Value],
+    _: Option<usize>,
+    _: &Type,
+) -> Option<Value> {
+    None
 }
 
 pub unsafe fn try_call_once(
     _: &Linker,
     _: *const c_void,
-    _: (&[Value], Option<&[Value]>),
+    _: &[Value],
+    _: Option<usize>,
     _: &Type,
     _: *mut c_void,
 ) -> bool {

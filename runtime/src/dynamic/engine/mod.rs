@@ -1,13 +1,13 @@
 //! What carries out calls and callbacks. Each backend offers the same items:
 //!
-//! - `prepare_call` gives a `Caller`, and `with_caller` lends one for a borrowed signature. Its `call`
-//!   takes pointers, and its `try_call` values.
-//! - `try_call_once` makes a one-shot call.
+//! - `prepare_call` gives a `Caller` of pointers, and `with_caller` lends one for a borrowed signature.
+//! - `invoke` makes a checked call.
+//! - `try_call_once` makes a one-shot call, and `try_call_with_words` is the part of it worth inlining.
 //! - `prepare_callback` gives a `Receiver`. It can have [`Delivery::Values`] if `delivers_values`.
 //! - `prepare_bridge` gives a [`Forwarding`], and perhaps the `BridgeCode` for it.
 //!
-//! A function that tries may return `false` and make no call, though it may write to the result's
-//! buffer. The values are then checked one by one, which finds any error, and go by pointer.
+//! A function that tries may decline and make no call. The values are then checked one by one, which
+//! finds any error, and go by pointer.
 
 use core::ffi::c_void;
 

@@ -4,26 +4,31 @@ use super::node::Form;
 use super::{Repr, Type};
 use crate::Variant;
 #[cfg(target_arch = "aarch64")]
-use crate::{layout::Layout, layout::Members, plan::Classified};
-use alloc::sync::Arc;
+use {
+    super::node::Node,
+    crate::layout::{Layout, Members},
+    crate::plan::Classified,
+};
 
 impl Type {
     /// Whether both are one type with parts, built once.
     #[inline]
     pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
-        matches!((&self.0, &other.0), (Repr::Node(a), Repr::Node(b)) if Arc::ptr_eq(a, b))
+        matches!((&self.0, &other.0), (Repr::Node(a), Repr::Node(b)) if a.is_clone_of(b))
     }
 
     /// Whether every variant passes both alike, and a checked call takes the same kind of value.
     #[cfg(target_arch = "aarch64")]
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_passed_like(&self, other: &Self) -> bool {
+        #[inline(never)]
+        fn alike(a: &Node, b: &Node) -> bool {
+            let same = |(a, b): (&Classified, &Classified)| a.layout == b.layout;
+            a.flaws == b.flaws && a.classified.iter().zip(&b.classified).all(same)
+        }
         match (&self.0, &other.0) {
-            (Repr::Node(a), Repr::Node(b)) => {
-                let same = |(a, b): (&Classified, &Classified)| a.layout == b.layout;
-                a.flaws == b.flaws && a.classified.iter().zip(&b.classified).all(same)
-            }
             (Repr::Scalar(a), Repr::Scalar(b)) => a == b,
+            (Repr::Node(a), Repr::Node(b)) => alike(a, b),
             (a, b) => matches!((a, b), (Repr::VaList, Repr::VaList)),
         }
     }

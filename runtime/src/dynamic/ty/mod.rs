@@ -4,6 +4,7 @@ mod compare;
 mod node;
 mod record;
 mod reflect;
+mod shared;
 
 pub(super) use node::{too_deep, too_many_members};
 pub use record::{Field, Record};
@@ -13,8 +14,8 @@ use crate::Variant;
 use crate::emit::tagged;
 use crate::layout::{Kind, Layout, Members, Scalar};
 use crate::plan::Classified;
-use alloc::sync::Arc;
 use node::{Flaw, Form, Node};
+use shared::SharedNode;
 
 /// A C type. It is the same in every variant, though its layout may not be, and is cheap to clone.
 ///
@@ -40,13 +41,13 @@ pub struct Type(Repr);
 enum Repr {
     Scalar(Scalar),
     VaList,
-    Node(Arc<Node>),
+    Node(SharedNode),
 }
 
 const _: () = assert!(
     cfg!(not(target_arch = "aarch64"))
         || (size_of::<Type>() == tagged::TYPE_SIZE as usize
-            && size_of::<Arc<Node>>() == tagged::TYPE_IDENTITY as usize)
+            && size_of::<SharedNode>() == tagged::TYPE_IDENTITY as usize)
 );
 
 /// What a [`Type`] is made of. To tell scalars of one family apart, compare with its constants.
@@ -252,9 +253,16 @@ impl Type {
     /// The layout, unless the type cannot be used in `variant`.
     #[inline]
     pub(crate) fn usable_layout(&self, variant: Variant) -> Result<&Layout, Error> {
-        match self.flaw(variant) {
-            Some(flaw) => Err(flaw.error(variant)),
-            None => Ok(self.layout(variant)),
+        Ok(&self.usable(variant)?.layout)
+    }
+
+    /// The same for the classification.
+    #[inline(always)]
+    pub(crate) fn usable(&self, variant: Variant) -> Result<&Classified, Error> {
+        match (self.as_scalar(), self.flaw(variant)) {
+            (Some(scalar), _) => Ok(Classified::of(scalar, variant)),
+            (None, Some(flaw)) => Err(flaw.error(variant)),
+            (None, None) => Ok(self.classified(variant)),
         }
     }
 
@@ -265,16 +273,12 @@ impl Type {
         (flaw != Flaw::UnlikeRust || self.layout(variant).members != Members::Empty).then_some(flaw)
     }
 
-    /// The classification of a type that `variant` can pass as a value, whose bytes can be moved.
+    /// The classification, if a function of `variant` can return this type.
     #[cfg(target_arch = "aarch64")]
     #[inline]
     pub(crate) fn passable(&self, variant: Variant) -> Option<&Classified> {
-        let is_passable = match &self.0 {
-            Repr::Scalar(scalar) => *scalar != Scalar::Void,
-            Repr::VaList => true,
-            Repr::Node(node) => !matches!(node.form, Form::Array(..)) && !self.is_pinned(),
-        };
-        (is_passable && self.flaw(variant).is_none()).then(|| self.classified(variant))
+        let is_array = self.node().is_some_and(|node| matches!(node.form, Form::Array(..)));
+        (!is_array && self.flaw(variant).is_none()).then(|| self.classified(variant))
     }
 
     /// Whether this is a C type that `variant` can use, whose aggregates hold their own bytes.

@@ -1,13 +1,12 @@
 //! A type with parts, laid out and classified once for every variant.
 
+use super::shared::SharedNode;
 use super::{Record, Repr, Type};
 use crate::Variant;
 use crate::dynamic::{Error, error};
 use crate::layout::{Kind, Layout, Member, RecordBuilder, Scalar};
 use crate::plan::Classified;
 use alloc::boxed::Box;
-use alloc::sync::Arc;
-use core::hash::{Hash, Hasher};
 
 #[derive(PartialEq, Eq, Hash)]
 pub enum Form {
@@ -120,7 +119,7 @@ impl Node {
     }
 
     pub fn into_type(self) -> Type {
-        Type(Repr::Node(Arc::new(self)))
+        Type(Repr::Node(SharedNode::new(self)))
     }
 
     fn absorb(&mut self, member: &Type, align: u32) {
@@ -152,20 +151,6 @@ impl Node {
             });
         }
         builder.finish()
-    }
-}
-
-impl PartialEq for Node {
-    fn eq(&self, other: &Self) -> bool {
-        self.form == other.form
-    }
-}
-
-impl Eq for Node {}
-
-impl Hash for Node {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.form.hash(state);
     }
 }
 

@@ -8,6 +8,7 @@ use crate::dynamic::{Error, Type, TypeKind, error};
 use crate::layout::Kind;
 use core::ffi::c_void;
 use core::fmt;
+use core::mem::ManuallyDrop;
 
 /// A struct, union, array, vector or complex number, laid out for one variant.
 ///
@@ -27,7 +28,8 @@ use core::fmt;
 #[repr(C)]
 pub struct Aggregate {
     pub(super) place: Place,
-    pub(super) ty: Type,
+    /// `drop` sees to it, out of line, so that dropping a scalar `Value` is one comparison.
+    pub(super) ty: ManuallyDrop<Type>,
     pub(super) variant: Variant,
     pub(super) is_on_heap: bool,
 }
@@ -130,7 +132,7 @@ impl Aggregate {
         };
         // SAFETY: a part lies inside its aggregate, and a `u128` holds any bit-field's type.
         unsafe { value.write(ty, self.variant, to.cast()) }
-            .map_err(|error| error!(Mismatch, "field {key:?} of `{}`: {error}", self.ty))?;
+            .map_err(|error| error!(Mismatch, "field {key:?} of `{}`: {error}", self.ty()))?;
 
         let Some(bits) = bits else { return Ok(()) };
         if extend(raw, bits, ty, self.variant)
@@ -138,7 +140,8 @@ impl Aggregate {
         {
             return Err(error!(
                 Mismatch,
-                "field {key:?} of `{}` has {bits} bits, too few for {value:?}", self.ty
+                "field {key:?} of `{}` has {bits} bits, too few for {value:?}",
+                self.ty()
             ));
         }
         for (source, index) in (bit_offset..bit_offset + u64::from(bits)).enumerate() {

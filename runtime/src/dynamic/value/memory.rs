@@ -8,7 +8,7 @@ use crate::layout::Scalar;
 use crate::plan::Classified;
 use crate::{RawVaList, Variant};
 use core::ffi::c_void;
-use core::mem::{MaybeUninit, offset_of};
+use core::mem::{ManuallyDrop, MaybeUninit, offset_of};
 use core::ptr;
 
 /// Where the contents of every kind of [`Value`] begin, as `repr(C, u8)` guarantees.
@@ -24,6 +24,28 @@ const _: () = {
 
 /// Room for any scalar.
 pub type Payload = MaybeUninit<u128>;
+
+/// How the values of a type hold their bytes.
+#[derive(Clone, Copy)]
+pub enum Form {
+    /// As this fixed-size scalar.
+    Scalar(Scalar),
+    /// Inside an aggregate.
+    Inline,
+    /// In another way, if they can at all.
+    Other,
+}
+
+impl Form {
+    #[inline(always)]
+    pub fn of(ty: &Type, variant: Variant) -> Self {
+        match Value::scalar_for(ty, variant) {
+            Some(scalar) => Self::Scalar(scalar),
+            None if ty.has_inline_values(variant) => Self::Inline,
+            None => Self::Other,
+        }
+    }
+}
 
 impl Value {
     /// Copies a value of type `ty` out of memory.
@@ -73,51 +95,54 @@ impl Value {
             Ok(())
         };
         // SAFETY: the caller's promise.
-        unsafe { Self::try_produce(Self::scalar_for(ty, variant), ty, variant, fill) }
+        unsafe { Self::try_produce(ty, variant, fill) }
     }
 
-    /// The same, for a `fill` that may fail. If `scalar` is given, that stands for the type.
+    /// The same, for a `fill` that may fail.
     ///
     /// # Safety
     ///
-    /// The same, unless it fails. The scalar must be of a fixed size.
+    /// The same, unless it fails.
     #[inline(always)]
     pub(in crate::dynamic) unsafe fn try_produce(
-        scalar: Option<Scalar>,
         ty: &Type,
         variant: Variant,
         fill: impl FnOnce(*mut c_void) -> Result<(), Error>,
     ) -> Result<Self, Error> {
-        let Some(scalar) = scalar else { return Self::produce_other(ty, variant, fill) };
-        // Filling a whole `Value` would have it copied whole.
-        let mut payload = Payload::uninit();
-        fill(payload.as_mut_ptr().cast())?;
-        let mut value = MaybeUninit::<Self>::uninit();
-        let tag = value.as_mut_ptr().cast::<u8>();
-        // SAFETY: the tag is the first byte, and `fill` supplied the payload.
-        unsafe {
-            *tag = scalar as u8;
-            *tag.add(PAYLOAD).cast() = payload;
-            if scalar == Scalar::Bool {
-                core::hint::cold_path();
-                *tag.add(PAYLOAD) = u8::from(*tag.add(PAYLOAD) != 0);
+        match Form::of(ty, variant) {
+            Form::Scalar(scalar) => {
+                let mut payload = Payload::uninit();
+                fill(payload.as_mut_ptr().cast())?;
+                // SAFETY: the caller's promise.
+                Ok(unsafe {
+                    match scalar {
+                        Scalar::Bool => Self::Bool(*payload.as_ptr().cast::<u8>() != 0),
+                        _ => Self::from_payload(scalar, payload),
+                    }
+                })
             }
-            Ok(value.assume_init())
+            Form::Inline => {
+                let mut place = Place::ZERO;
+                fill((&raw mut place).cast())?;
+                let ty = ManuallyDrop::new(ty.clone());
+                Ok(Self::Aggregate(Aggregate { place, ty, variant, is_on_heap: false }))
+            }
+            Form::Other => Self::produce_unusual(ty, variant, fill),
         }
     }
 
-    #[inline(never)]
-    fn produce_other(
-        ty: &Type,
-        variant: Variant,
-        fill: impl FnOnce(*mut c_void) -> Result<(), Error>,
-    ) -> Result<Self, Error> {
-        if !ty.has_inline_values(variant) {
-            return Self::produce_unusual(ty, variant, fill);
+    /// # Safety
+    ///
+    /// `payload` must start with a value of the fixed-size type `scalar`.
+    #[inline(always)]
+    pub(in crate::dynamic) unsafe fn from_payload(scalar: Scalar, payload: Payload) -> Self {
+        let mut value = MaybeUninit::<Self>::uninit();
+        let tag = value.as_mut_ptr().cast::<u8>();
+        // SAFETY: the caller's promise, and the tag is the first byte.
+        unsafe {
+            (*tag, *tag.add(PAYLOAD).cast()) = (scalar as u8, payload);
+            value.assume_init()
         }
-        let mut place = Place::ZERO;
-        fill((&raw mut place).cast())?;
-        Ok(Self::Aggregate(Aggregate { ty: ty.clone(), place, variant, is_on_heap: false }))
     }
 
     #[inline(never)]
@@ -149,8 +174,12 @@ impl Value {
     /// For a scalar, the number of its [`Scalar`].
     #[inline(always)]
     pub(in crate::dynamic) fn tag(&self) -> u8 {
-        // SAFETY: the tag is the first byte.
-        unsafe { *ptr::from_ref(self).cast() }
+        // SAFETY: the tag is the first byte, and a `va_list`'s is the last.
+        unsafe {
+            let tag = *ptr::from_ref(self).cast();
+            core::hint::assert_unchecked(tag <= tagged::AGGREGATE + 1);
+            tag
+        }
     }
 
     /// The address of a scalar's [`Payload`].
@@ -184,8 +213,13 @@ impl Value {
         &self,
         variant: Variant,
     ) -> Option<(&Classified, &[MaybeUninit<u8>])> {
-        let (classified, bytes) =
-            (self.ty().passable(variant)?, self.bytes_as(self.ty(), variant)?);
+        let (classified, bytes) = match self {
+            Self::Void => return None,
+            Self::Aggregate(it) if it.variant() == variant => {
+                (it.ty().passable(variant)?, it.as_ptr())
+            }
+            _ => (self.ty().passable(variant)?, self.bytes_as(self.ty(), variant)?),
+        };
         let size = classified.layout.size as usize;
         // SAFETY: the value is of that type.
         Some((classified, unsafe { core::slice::from_raw_parts(bytes.cast(), size) }))

@@ -10,7 +10,7 @@ mod storage;
 mod va_buffer;
 
 pub use aggregate::{Aggregate, FieldKey};
-pub(super) use memory::Payload;
+pub(super) use memory::{Form, Payload};
 pub use va_buffer::VaBuffer;
 
 use super::{Error, Type, error};

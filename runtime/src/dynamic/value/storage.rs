@@ -5,7 +5,7 @@ use crate::Variant;
 use crate::dynamic::Type;
 use crate::emit::tagged::{INLINE, is_on_heap};
 use alloc::alloc::{Layout, alloc_zeroed, dealloc, handle_alloc_error};
-use core::mem::MaybeUninit;
+use core::mem::{ManuallyDrop, MaybeUninit};
 use core::ptr::{self, NonNull};
 
 /// The bytes themselves, or their address if they are many or over-aligned.
@@ -37,7 +37,7 @@ impl Aggregate {
             place.heap = NonNull::new(unsafe { alloc_zeroed(layout) })
                 .unwrap_or_else(|| handle_alloc_error(layout));
         }
-        Self { place, ty: ty.clone(), variant, is_on_heap }
+        Self { place, ty: ManuallyDrop::new(ty.clone()), variant, is_on_heap }
     }
 
     #[inline]
@@ -73,11 +73,15 @@ impl Clone for Aggregate {
 }
 
 impl Drop for Aggregate {
-    #[inline]
+    #[inline(never)]
     fn drop(&mut self) {
-        if let Some(bytes) = self.heap() {
-            // SAFETY: `allocate` allocated it with this layout. Those that a loader makes are never dropped.
-            unsafe { dealloc(bytes, heap_layout(&self.ty, self.variant)) }
+        // SAFETY: `allocate` allocated the bytes with this layout, and the type is not used again. The
+        // aggregates that a loader makes own neither, and are never dropped.
+        unsafe {
+            if let Some(bytes) = self.heap() {
+                dealloc(bytes, heap_layout(&self.ty, self.variant));
+            }
+            ManuallyDrop::drop(&mut self.ty);
         }
     }
 }

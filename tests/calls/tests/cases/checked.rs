@@ -54,42 +54,6 @@ fn the_most_arguments_arrive() {
     }
 }
 
-#[test]
-#[cfg(target_arch = "aarch64")]
-fn no_list_of_values_causes_a_panic() {
-    use abi64::{Aggregate, VaBuffer};
-
-    extern "C" fn idle() {}
-
-    let blank = |ty: &Type, variant| match Aggregate::zeroed(ty, variant) {
-        Ok(aggregate) => aggregate.into(),
-        Err(_) => unsafe { Value::read(ty, variant, [0u128; 2].as_ptr().cast()) }.unwrap(),
-    };
-    let (mut rng, mut outcomes) = (fastrand::Rng::with_seed(7), [0; 2]);
-    let signatures: Vec<_> = abi64_test_support::generator::Random::new(9).take(600).collect();
-    for (signature, linker) in
-        signatures.iter().zip(crate::peers::every_linker().collect::<Vec<_>>().iter().cycle())
-    {
-        let Ok(call) = linker.call(signature) else { continue };
-        let mut values: Vec<_> =
-            signature.parameters().iter().map(|ty| blank(ty, linker.variant())).collect();
-        let stranger = blank(signatures[rng.usize(..600)].result(), Variant::ALL[rng.usize(..3)]);
-        let (at, intact) = (rng.usize(..=values.len()), values.clone());
-        match rng.u8(..4) {
-            0 => values.insert(at, stranger),
-            1 => values.truncate(at),
-            2 if at < values.len() => values[at] = stranger,
-            _ => {}
-        }
-        let accepted = unsafe { call.invoke(idle as _, &values) }.is_ok();
-        assert_eq!(accepted, values == intact, "{signature} with {values:?}");
-        outcomes[usize::from(accepted)] += 1;
-        drop(unsafe { linker.invoke_variadic(idle as _, &values, at, signature.result()) });
-        drop(VaBuffer::new(linker.variant(), values));
-    }
-    assert!(outcomes.iter().all(|&count| count > 100), "{outcomes:?}");
-}
-
 const _: fn() = || {
     fn shareable<T: Send + Sync + 'static>() {}
     shareable::<(Call, Callback, Error, Linker, Signature, Type, Value, abi64::VaBuffer)>();

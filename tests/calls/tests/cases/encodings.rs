@@ -55,6 +55,7 @@ fn others() -> Vec<Instruction> {
             [AlignDown(a, b, bits), OrShifted(a, b, 14, bits), ShiftRight(a, b, bits)]
         }));
         all.extend([CompareWith(a, 0), CompareWith(b, 255), SetIfUnequal(a)]);
+        all.extend([AlsoCompare(a, b), AlsoCompareWith(a, 0), AlsoCompareWith(b, 31)]);
         all.extend([Constant(a, 0), Constant(b, 0xffff), KeepLow(a, 8), KeepLow(b, 56)]);
         all.extend(NARROW.map(|view| Extend(a, b, view)));
         all.extend([ExtendWord(a), KeepLow(b, 32)]);

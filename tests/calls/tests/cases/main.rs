@@ -26,9 +26,13 @@ mod classes;
 #[cfg(target_arch = "aarch64")]
 mod encodings;
 #[cfg(target_arch = "aarch64")]
+mod mismatches;
+#[cfg(target_arch = "aarch64")]
 mod mixing;
 #[cfg(target_arch = "aarch64")]
 mod registers;
+#[cfg(target_arch = "aarch64")]
+mod self_drop;
 #[cfg(target_arch = "aarch64")]
 mod snapshots;
 #[cfg(target_arch = "aarch64")]

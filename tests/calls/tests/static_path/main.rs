@@ -37,6 +37,8 @@ mod modules;
 mod names;
 mod other_crates;
 mod pointers;
+#[cfg(target_arch = "aarch64")]
+mod spare_bytes;
 mod standard_types;
 mod unwinding;
 mod variadics;

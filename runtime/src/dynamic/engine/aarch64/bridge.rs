@@ -6,7 +6,7 @@ use super::{no_jit, with_engine, with_state};
 use crate::Variant;
 use crate::dynamic::engine::Forwarding;
 use crate::dynamic::{Error, Linker, Signature, Type, TypeKind};
-use crate::emit::{Adapter, Bridge, Distance, Instruction, Leaf};
+use crate::emit::{Adapter, Bridge, Distance, Leaf};
 use crate::plan::{Location, Passing, Placement, Plan, must_keep_x18};
 use alloc::vec;
 use alloc::vec::Vec;
@@ -109,10 +109,10 @@ pub fn prepare_bridge(
 
 fn encode(bridge: Bridge, target: *const c_void) -> Vec<u32> {
     let leaf = Leaf::Bridge(&bridge);
-    let mut instructions = vec![Instruction::Return; leaf.whole(&mut [])];
+    let mut instructions = vec![0; leaf.whole(&mut [])];
     leaf.whole(&mut instructions);
     let addresses =
         [bridge.entry().map_or(target, bridge_entry), target].map(<*const _>::expose_provenance);
     let halves = addresses.into_iter().flat_map(|address| [address as u32, (address >> 32) as u32]);
-    halves.chain(instructions.into_iter().map(Instruction::encode)).collect()
+    halves.chain(instructions).collect()
 }

@@ -6,7 +6,7 @@ use crate::Variant;
 use crate::dynamic::Signature;
 use crate::dynamic::engine::Delivery;
 use alloc::boxed::Box;
-use alloc::collections::{BTreeMap, VecDeque};
+use alloc::collections::{BTreeMap, VecDeque, btree_map};
 use core::cell::Cell;
 use core::ptr::NonNull;
 
@@ -96,7 +96,7 @@ impl Cache {
         signature: &Signature,
         build: impl FnOnce() -> Result<Routine, E>,
     ) -> Result<Shared, E> {
-        let fingerprint = signature.fingerprint(key.number());
+        let fingerprint = signature.fingerprint() ^ key.number();
         if let Some(found) = self.entries.get(&fingerprint)
             && let entry = found.entry()
             && entry.key == key
@@ -145,8 +145,10 @@ impl Cache {
         if usage.users.get() > 0 {
             return;
         }
-        if self.entries.get(fingerprint).is_some_and(|found| found.0 == oldest.0) {
-            self.entries.remove(fingerprint);
+        if let btree_map::Entry::Occupied(found) = self.entries.entry(*fingerprint)
+            && found.get().0 == oldest.0
+        {
+            found.remove();
         }
         // SAFETY: `insert` leaked this box, and nothing refers to it any more.
         unsafe { Box::from_raw(oldest.0.as_ptr()) }.routine.free(arena);

@@ -1,11 +1,13 @@
 //! Prepared calls, in either engine.
 
 use super::cache::{Key, Purpose, Shared};
+use super::checked::Checked;
+use super::entries::as_entry;
 use super::routine::{Routine, Way};
 use super::{no_jit, with_engine, with_state};
 use crate::Variant;
 use crate::dynamic::signature::{Outline, Types};
-use crate::dynamic::{Engine, Error, Linker, Signature, Type, Value, error};
+use crate::dynamic::{Engine, Error, Linker, Signature, error};
 use crate::emit::{EntryFn, Optional, frame};
 use crate::plan::must_keep_x18;
 use alloc::sync::Arc;
@@ -15,9 +17,7 @@ use core::mem::transmute;
 /// The ways to make one call, and what keeps them alive.
 pub struct Caller {
     raw: Way,
-    checked: Way,
-    /// How many values the checked way takes. If there is no such way, no slice is that long.
-    count: usize,
+    pub(super) checked: Checked,
     owner: Owner,
 }
 
@@ -25,8 +25,7 @@ type GetThreadBlock = fn() -> *mut c_void;
 
 enum Owner {
     Cache(Shared),
-    /// The raw and the checked context, and the caller that they lead to.
-    Wrapper(Arc<([Wrapped; 2], Caller)>),
+    Wrapper(Arc<(Caller, GetThreadBlock)>),
     /// The routine is on the stack.
     Nothing,
 }
@@ -43,7 +42,7 @@ impl Way {
     #[inline(always)]
     pub unsafe fn enter(
         self,
-        [x1, x2, x3]: [Optional; 3],
+        x2: Optional,
         result: *mut c_void,
         array: *const c_void,
         target: *const c_void,
@@ -52,18 +51,13 @@ impl Way {
         // SAFETY: the caller's promise.
         unsafe {
             let entry = transmute::<*const c_void, EntryFn>(self.entry);
-            entry(Optional::uninit(), x1, x2, x3, context, result, array, target);
+            let unused = Optional::uninit();
+            entry(unused, unused, x2, unused, context, result, array, target);
         }
     }
 }
 
 impl Caller {
-    #[inline]
-    fn new(raw: Way, checked: Option<Way>, count: usize, owner: Owner) -> Self {
-        let count = if checked.is_some() { count } else { usize::MAX };
-        Self { raw, checked: checked.unwrap_or(raw), count, owner }
-    }
-
     #[inline(always)]
     pub unsafe fn call(
         &self,
@@ -72,32 +66,13 @@ impl Caller {
         result: *mut c_void,
     ) {
         // SAFETY: the caller's promise.
-        unsafe { self.raw.enter([Optional::uninit(); 3], result, arguments.cast(), target) }
-    }
-
-    #[inline(always)]
-    pub unsafe fn try_call(
-        &self,
-        target: *const c_void,
-        values: &[Value],
-        parameters: &[Type],
-        result: *mut c_void,
-    ) -> bool {
-        if values.len() != self.count || target.is_null() {
-            return false;
-        }
-        let mut matched = true;
-        let (types, flag) = (parameters.as_ptr().cast(), (&raw mut matched).cast_const().cast());
-        let extras = [Optional::new(types), Optional::new(flag), Optional::uninit()];
-        // SAFETY: the caller's promise. The loader tests each of these values before it reads one.
-        unsafe { self.checked.enter(extras, result, values.as_ptr().cast(), target) };
-        matched
+        unsafe { self.raw.enter(Optional::uninit(), result, arguments.cast(), target) }
     }
 
     pub fn engine(&self) -> Engine {
         match &self.owner {
             Owner::Cache(shared) if shared.is_generated() => Engine::Jit,
-            Owner::Wrapper(inner) => inner.1.engine(),
+            Owner::Wrapper(inner) => inner.0.engine(),
             _ => Engine::Interpreter,
         }
     }
@@ -105,14 +80,9 @@ impl Caller {
     /// Puts a wrapper in front, so that callers that leave x18 alone pay nothing.
     #[inline(never)]
     fn with_x18(self, get: GetThreadBlock) -> Self {
-        let count = self.count;
-        #[allow(clippy::arc_with_non_send_sync, reason = "a `Caller` vouches for its contents")]
-        let inner = Arc::new(([self.raw, self.checked].map(|way| Wrapped { way, get }), self));
-        let [raw, checked] = inner.0.each_ref().map(|wrapped| Way {
-            entry: ask_for_x18 as _,
-            context: core::ptr::from_ref(wrapped).cast(),
-        });
-        Self { raw, checked, count, owner: Owner::Wrapper(inner) }
+        let inner = Arc::new((self, get));
+        let raw = Way { entry: ask_for_x18 as _, context: Arc::as_ptr(&inner).cast() };
+        Self { raw, checked: Checked::BY_POINTER, owner: Owner::Wrapper(inner) }
     }
 }
 
@@ -126,24 +96,20 @@ impl Drop for Caller {
     }
 }
 
-struct Wrapped {
-    way: Way,
-    get: GetThreadBlock,
-}
-
 unsafe extern "C-unwind" fn ask_for_x18(
     _: Optional,
-    x1: Optional,
-    x2: Optional,
     _: Optional,
-    Wrapped { way, get }: &Wrapped,
+    _: Optional,
+    _: Optional,
+    (Caller { raw, .. }, get): &(Caller, GetThreadBlock),
     result: *mut c_void,
     array: *const c_void,
     target: *const c_void,
 ) {
-    let [x0, x3, x4] = [way.entry, get(), way.context].map(Optional::new);
+    let ([x0, x3, x4], unused) =
+        ([raw.entry, get(), raw.context].map(Optional::new), Optional::uninit());
     // SAFETY: these are the entry registers of the inner way.
-    unsafe { super::entries::as_entry(set_x18)(x0, x1, x2, x3, x4, result, array, target) }
+    unsafe { as_entry(set_x18)(x0, unused, unused, x3, x4, result, array, target) }
 }
 
 /// Calls the entry in x0 with x3 in x18, which it then restores. The other entry registers are those
@@ -193,7 +159,9 @@ pub fn prepare_call(linker: &Linker, signature: &Signature) -> Result<Caller, Er
     };
     let shared = with_engine(linker.engine, share, no_jit)?;
     let Routine { way, checked, .. } = *shared.routine();
-    let caller = Caller::new(way, checked, signature.parameters().len(), Owner::Cache(shared));
+    let checked =
+        checked.map_or(Checked::BY_POINTER, |way| Checked::new(way, signature, linker.variant));
+    let caller = Caller { raw: way, checked, owner: Owner::Cache(shared) };
     Ok(match x18 {
         Some(get) => caller.with_x18(get),
         None => caller,
@@ -209,6 +177,6 @@ pub fn with_caller<'a, R>(
     let x18 = x18_source(linker)?;
     let routine =
         outline.with_plan(linker.variant, |plan, _| Ok(Routine::interpreted_call(plan, None)))?;
-    let caller = Caller::new(routine.way, None, 0, Owner::Nothing);
+    let caller = Caller { raw: routine.way, checked: Checked::BY_POINTER, owner: Owner::Nothing };
     work(&x18.into_iter().fold(caller, Caller::with_x18))
 }

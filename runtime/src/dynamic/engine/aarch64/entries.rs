@@ -4,8 +4,7 @@
 
 use crate::Variant;
 use crate::emit::{
-    BridgeEntry, CallEntry, CallbackEntry, CallbackLoader, Delivery, EntryFn, Instruction, Leaf,
-    Loader, Routine,
+    BridgeEntry, CallEntry, CallbackEntry, CallbackLoader, Delivery, EntryFn, Leaf, Loader, Routine,
 };
 use crate::plan::{Location, Passing, Placement, Plan};
 use crate::shim::{Address, Callee};
@@ -61,11 +60,11 @@ pub fn prebuilt_loader(loader: &CallbackLoader) -> Option<*const c_void> {
 }
 
 /// Instructions, two to a number, and zero after the last.
-const fn packed<const PAIRS: usize>(mut instructions: &[Instruction]) -> [u64; PAIRS] {
+const fn packed<const PAIRS: usize>(mut words: &[u32]) -> [u64; PAIRS] {
     let (mut pairs, mut index) = ([0; PAIRS], 0);
-    while let [instruction, rest @ ..] = instructions {
-        pairs[index / 2] |= (instruction.encode() as u64) << (index % 2 * 32);
-        (instructions, index) = (rest, index + 1);
+    while let [word, rest @ ..] = words {
+        pairs[index / 2] |= (*word as u64) << (index % 2 * 32);
+        (words, index) = (rest, index + 1);
     }
     pairs
 }
@@ -101,7 +100,7 @@ impl<const FAMILY: usize, const SHAPE: usize> Body<FAMILY, SHAPE> {
             5 => Routine::BridgeEntry(BridgeEntry { shape: SHAPE }),
             _ => Routine::CallbackEntry(CallbackEntry { has_steps: FAMILY == 4, shape: SHAPE }),
         };
-        let mut buffer = [Instruction::Return; 16];
+        let mut buffer = [0; 16];
         let count = routine.body(&mut buffer);
         packed(buffer.split_at(count).0)
     };
@@ -126,7 +125,7 @@ macro_rules! entries {
 }
 
 static CALL_ENTRIES: [[Address; CallEntry::SHAPES]; 3] = entries!([0 1 2] [
-    0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32
+    0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33
 ]);
 static CALLBACK_ENTRIES: [[Address; CallbackEntry::SHAPES]; 2] =
     entries!([3 4] [0 1 2 3 4 5 6 7 8 9 10 11 12 13]);
@@ -144,7 +143,7 @@ impl<const COUNT: usize> WordsLoader<COUNT> {
         }
         let (variant, result) = (Variant::NATIVE, Placement::NOTHING);
         let plan = Plan { variant, arguments: &arguments, result, stack_size: 0 };
-        let mut buffer = [Instruction::Return; 32];
+        let mut buffer = [0; 32];
         let count = Leaf::Callback(CallbackLoader { plan, delivery: Delivery::Pointers })
             .whole(&mut buffer);
         // `leaf_begin!` has the landing pad.

@@ -2,126 +2,169 @@
 
 use super::entries::{call_entry, call_entry_of_shape};
 use super::interpreter::{IMAGES, image};
-use super::routine::Way;
+use super::routine::{Way, checked_shape};
+use crate::dynamic::value::Payload;
 use crate::dynamic::{Linker, Signature, Type, Value};
-use crate::emit::{CallEntry, EntryFn, Loader, Optional, frame};
+use crate::emit::{EntryFn, Loader, Optional, frame};
 use crate::layout::Scalar;
-use crate::plan::{Classified, Location, Passing, Planner, Position, Word, must_keep_x18};
+use crate::plan::{Classified, Location, Passing, Planner, Position, Word, Words, must_keep_x18};
 use crate::{Bf16, F16, Variant};
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
 
 /// The room for stacked arguments, and that for copies.
-const ROOM: usize = 1024;
+const ROOM: usize = 640;
 
 #[repr(C, align(16))]
 struct Image {
     /// The registers as the interpreter keeps them, and then the stacked arguments.
     places: [MaybeUninit<u8>; IMAGES as usize + ROOM],
-    copies: [MaybeUninit<u8>; ROOM],
 }
 
-/// How far a call has been placed.
-#[derive(Clone, Copy)]
-struct Progress {
-    planner: Planner,
-    copied: usize,
+/// What a call of words looks up, in one variant.
+struct Tables {
+    /// By [`Position`].
+    words: [Words; 3],
+    /// The entry for each scalar result, and the fixed-size scalar that it is.
+    results: [(EntryFn, Scalar); Scalar::COUNT],
 }
 
-/// The entry for each scalar result.
-static SCALAR_ENTRIES: [[EntryFn; Scalar::COUNT]; 3] = {
-    let mut table = [[call_entry_of_shape(Loader::Lowering, 0); Scalar::COUNT]; 3];
-    let mut index = 0;
-    while index < 3 * Scalar::COUNT {
-        let (variant, scalar) = (index / Scalar::COUNT, index % Scalar::COUNT);
-        let Ok((_, result)) = Classified::of(Scalar::nth(scalar), Variant::ALL[variant]).start()
-        else {
-            panic!("every scalar has a place")
-        };
-        table[variant][scalar] = call_entry_of_shape(Loader::Lowering, CallEntry::shape(&result));
-        index += 1;
+static TABLES: [Tables; 3] =
+    [Tables::new(Variant::Aapcs64), Tables::new(Variant::Apple), Tables::new(Variant::Microsoft)];
+
+impl Tables {
+    const fn new(variant: Variant) -> Self {
+        let mut results = [(call_entry_of_shape(Loader::Lowering, 0), Scalar::Void); _];
+        let mut index = 0;
+        while index < Scalar::COUNT {
+            let classified = Classified::of(Scalar::nth(index), variant);
+            let Ok((_, result)) = classified.start() else { panic!("every scalar has a place") };
+            let entry = call_entry_of_shape(
+                Loader::Lowering,
+                checked_shape(result, Scalar::nth(index) as u8),
+            );
+            results[index] = (entry, classified.resolved);
+            index += 1;
+        }
+        Self { words: Word::tables(variant), results }
     }
-    table
-};
+}
 
-/// Returns `false`, with no call made, for one that must be refused, sets x18 or has no room.
+/// Whether a call needs nothing around it. That leaves out errors, and setting x18.
+#[inline(always)]
+fn is_bare(linker: &Linker, target: *const c_void) -> bool {
+    linker.thread_block.is_none()
+        && !must_keep_x18(Variant::NATIVE, linker.variant)
+        && !target.is_null()
+}
+
+/// Makes a call whose arguments are all [`Word`]s, and whose result is a scalar.
 ///
 /// # Safety
 ///
-/// As for a raw call with the types of the values.
+/// As for a raw call with the types of the values. There must be `named` of them at least.
 #[inline(always)]
+pub unsafe fn try_call_with_words(
+    linker: &Linker,
+    target: *const c_void,
+    values: &[Value],
+    named: Option<usize>,
+    result: &Type,
+) -> Option<Value> {
+    let scalar = result.as_scalar().filter(|_| is_bare(linker, target))?;
+    let (variant, mut image) = (linker.variant, Image::EMPTY);
+    let (tables, mut planner) = (&TABLES[variant as usize], Planner::resume(variant, 0, 0, 0));
+    let (named, tail, position) = match named {
+        Some(named) => (&values[..named], &values[named..], Position::Named),
+        None => (values, &[][..], Position::Fixed),
+    };
+    for value in named {
+        image.place_word(&mut planner, &tables.words[position as usize], value)?;
+    }
+    for value in tail {
+        image.place_word(&mut planner, &tables.words[Position::Unnamed as usize], value)?;
+    }
+    let (entry, scalar) = tables.results[scalar as usize];
+    let mut payload = Payload::uninit();
+    // SAFETY: the caller's promise.
+    unsafe {
+        image.call(&planner, entry, target, payload.as_mut_ptr().cast());
+        Some(Value::from_payload(scalar, payload))
+    }
+}
+
+/// Makes any call that is valid, bare and has room.
+///
+/// # Safety
+///
+/// The same, and `buffer` must have room for the result.
+#[inline(never)]
 pub unsafe fn try_call_once(
     linker: &Linker,
     target: *const c_void,
-    (named, tail): (&[Value], Option<&[Value]>),
+    values: &[Value],
+    named: Option<usize>,
     result: &Type,
     buffer: *mut c_void,
 ) -> bool {
-    let variant = linker.variant;
-    if linker.thread_block.is_some() || must_keep_x18(Variant::NATIVE, variant) || target.is_null()
-    {
-        return false;
-    }
-    let mut image = Image {
-        places: [const { MaybeUninit::uninit() }; _],
-        copies: [const { MaybeUninit::uninit() }; _],
+    let (variant, mut image) = (linker.variant, Image::EMPTY);
+    let mut copies = [MaybeUninit::uninit(); ROOM];
+    let mut place = || {
+        let (mut planner, ref returned) = *result.passable(variant)?.start().as_ref().ok()?;
+        let entry = call_entry(Loader::Lowering, returned);
+        if let (Passing::InPlace, Location::X { first: ..8, .. }) =
+            (returned.passing, returned.location)
+        {
+            image.put_word(returned.location, buffer.expose_provenance() as u64)?;
+        }
+        let (words, mut copies) = (&TABLES[variant as usize].words, &mut copies[..]);
+        for (index, value) in values.iter().enumerate() {
+            let position = Position::of(index, named);
+            let words = &words[position as usize];
+            if words[usize::from(value.tag())].is_word() {
+                image.place_word(&mut planner, words, value)?;
+            } else {
+                image.place_other(&mut planner, value, position, &mut copies)?;
+            }
+        }
+        Some((planner, entry))
     };
-    let Some((entry, planner)) = image.start(result, variant, buffer) else { return false };
-    let count = named.len() + tail.map_or(0, <[Value]>::len);
-    let start = Progress { planner, copied: 0 };
-    let end = match tail {
-        None => image.place_all(start, named, Position::Fixed, count),
-        Some(tail) => image
-            .place_all(start, named, Position::Named, count)
-            .and_then(|progress| image.place_all(progress, tail, Position::Unnamed, count)),
-    };
-    let Some(Progress { planner, .. }) = end else { return false };
-    let stack = Optional::new(core::ptr::without_provenance(planner.next_stack as usize));
-    let way = Way { entry: entry as _, context: load_image as _ };
-    let extras = [Optional::uninit(), stack, Optional::uninit()];
-    // SAFETY: the caller's promise. The callee may write to its copies.
-    unsafe { way.enter(extras, buffer, (&raw mut image).cast(), target) };
+    let is_possible = is_bare(linker, target) && values.len() <= Signature::MAX_ARGUMENTS;
+    let Some((planner, entry)) = is_possible.then(&mut place).flatten() else { return false };
+    // SAFETY: the caller's promise.
+    unsafe { image.call(&planner, entry, target, buffer) };
     true
 }
 
 impl Image {
+    const EMPTY: Self = Self { places: [MaybeUninit::uninit(); _] };
+
+    /// # Safety
+    ///
+    /// The image must hold the arguments of `target`, and `entry` store its result in `buffer`.
     #[inline(always)]
-    fn start(
-        &mut self,
-        result: &Type,
-        variant: Variant,
+    unsafe fn call(
+        &self,
+        planner: &Planner,
+        entry: EntryFn,
+        target: *const c_void,
         buffer: *mut c_void,
-    ) -> Option<(EntryFn, Planner)> {
-        if let Some(scalar) = result.as_scalar() {
-            let entry = SCALAR_ENTRIES[variant as usize][scalar as usize];
-            return Some((entry, Planner::resume(variant, 0, 0, 0)));
-        }
-        let (planner, placement) = result.passable(variant)?.start().ok()?;
-        if let (Passing::InPlace, Location::X { first: ..8, .. }) =
-            (placement.passing, placement.location)
-        {
-            self.put_word(placement.location, buffer.expose_provenance() as u64)?;
-        }
-        Some((call_entry(Loader::Lowering, &placement), planner))
+    ) {
+        let stack = Optional::new(core::ptr::without_provenance(planner.next_stack as usize));
+        let way = Way { entry: entry as _, context: load_image as _ };
+        // SAFETY: the caller's promise.
+        unsafe { way.enter(stack, buffer, core::ptr::from_ref(self).cast(), target) };
     }
 
     #[inline(always)]
-    fn place_all(
-        &mut self,
-        mut progress: Progress,
-        values: &[Value],
-        position: Position,
-        count: usize,
-    ) -> Option<Progress> {
-        let words = Word::table(progress.planner.variant, position);
-        for value in values {
-            let word = &words[usize::from(value.tag()) % words.len()];
-            match word.place(&mut progress.planner) {
-                Some(location) => self.put_word(location, word.extend(value.first_word()))?,
-                None => progress = self.place_other(progress, value, position, count)?,
-            }
-        }
-        Some(progress)
+    fn place_word(&mut self, planner: &mut Planner, words: &Words, value: &Value) -> Option<()> {
+        let word = &words[usize::from(value.tag())];
+        let bits = word.extend(value.first_word());
+        word.place(
+            planner,
+            #[inline(always)]
+            |location| self.put_word(location, bits),
+        )
     }
 
     /// Places ascend, so a word may run on past a packed slot.
@@ -132,32 +175,25 @@ impl Image {
         Some(())
     }
 
-    /// It takes the progress by value, so that the loop over words can keep that in registers.
-    #[inline(never)]
+    /// A copy that the callee is to have is cut from the front of `copies`.
+    #[inline(always)]
     fn place_other(
         &mut self,
-        mut progress: Progress,
+        planner: &mut Planner,
         value: &Value,
         position: Position,
-        count: usize,
-    ) -> Option<Progress> {
-        // Words run out of room long before this limit, and empty structs never do.
-        if count > Signature::MAX_ARGUMENTS {
-            return None;
-        }
-        let (classified, bytes) = value.as_argument(progress.planner.variant)?;
-        let placement = classified.place(&mut progress.planner, position).ok()?;
+        copies: &mut &mut [MaybeUninit<u8>],
+    ) -> Option<()> {
+        let (classified, bytes) = value.as_argument(planner.variant)?;
+        let placement = classified.place(planner, position).ok()?;
         let (location, start) = (placement.location, image(placement.location) as usize);
         match (placement.passing, location) {
             (_, Location::Nowhere) => {}
             (Passing::Copy, _) => {
-                let rest = self.copies.get_mut(progress.copied..)?;
-                let padding = rest.as_ptr().align_offset(placement.align.max(16) as usize);
-                let copy = rest.get_mut(padding..padding.checked_add(bytes.len())?)?;
-                copy.copy_from_slice(bytes);
-                progress.copied += padding + bytes.len();
-                let address = copy.as_mut_ptr().expose_provenance();
-                self.put_word(location, address as u64)?;
+                let padding = copies.as_ptr().align_offset(placement.align.max(16) as usize);
+                let copy = copies.split_off_mut(..padding.checked_add(bytes.len())?)?;
+                copy[padding..].copy_from_slice(bytes);
+                self.put_word(location, copy[padding..].as_mut_ptr().expose_provenance() as u64)?;
             }
             (Passing::AsDouble(_), _) => {
                 let double = match *value {
@@ -183,7 +219,7 @@ impl Image {
                 spare.fill(MaybeUninit::new(0));
             }
         }
-        Some(progress)
+        Some(())
     }
 }
 

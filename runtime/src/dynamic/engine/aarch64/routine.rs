@@ -2,21 +2,23 @@
 
 use super::arena::{Arena, Block};
 use super::cache::{Key, Purpose};
-use super::entries::{call_entry, callback_entry, prebuilt_loader};
+use super::entries::{call_entry, call_entry_of_shape, callback_entry, prebuilt_loader};
 use super::interpreter::{Step, compile_call, compile_callback};
 use crate::Variant;
 use crate::dynamic::engine::Delivery;
 use crate::dynamic::slots::{fill, with_slots};
 use crate::dynamic::{Error, Signature, Value};
-use crate::emit::{self, CallLoader, CallbackLoader, Instruction, Leaf, Loader};
+use crate::emit::{self, CallEntry, CallLoader, CallbackLoader, Leaf, Loader};
+use crate::layout::Scalar;
 use crate::os::OsError;
-use crate::plan::{Plan, must_keep_x18};
+use crate::plan::{Placement, Plan, must_keep_x18};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ffi::c_void;
 
 /// An entry, and the loader or steps that it runs.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub struct Way {
     pub entry: *const c_void,
     pub context: *const c_void,
@@ -28,6 +30,14 @@ pub struct Routine {
     pub checked: Option<Way>,
     block: Option<Block>,
     _steps: Box<[Step]>,
+}
+
+/// The tags of a checked call's arguments, and the shape of its result.
+type CheckedCall<'a> = (&'a [u8], usize);
+
+/// The shape of a result that becomes a value with this tag.
+pub const fn checked_shape(result: &Placement, tag: u8) -> usize {
+    if tag == Scalar::Bool as u8 { CallEntry::BOOL } else { CallEntry::shape(result) }
 }
 
 /// Why there is no routine.
@@ -48,10 +58,14 @@ impl Routine {
         let jit = key.is_generated.then_some(Jit { arena, key, signature });
         let built = signature.outline().with_plan(key.variant, |plan, _| {
             Ok(with_tags(signature, key.variant, |tags| match key.purpose {
-                Purpose::Call => match jit {
-                    Some(jit) => Self::generated_call(plan, tags, jit),
-                    None => Ok(Self::interpreted_call(plan, tags)),
-                },
+                Purpose::Call => {
+                    let returned = Value::tag_for(signature.result(), key.variant);
+                    let checked = tags.map(|tags| (tags, checked_shape(&plan.result, returned)));
+                    match jit {
+                        Some(jit) => Self::generated_call(plan, checked, jit),
+                        None => Ok(Self::interpreted_call(plan, checked)),
+                    }
+                }
                 Purpose::Callback(delivery) => {
                     let delivery = match delivery {
                         Delivery::Pointers => emit::Delivery::Pointers,
@@ -71,33 +85,45 @@ impl Routine {
         }
     }
 
-    pub fn interpreted_call(plan: Plan, tags: Option<&[u8]>) -> Self {
-        let mut steps = Vec::with_capacity((plan.arguments.len() + 2) << u8::from(tags.is_some()));
+    pub fn interpreted_call(plan: Plan, checked: Option<CheckedCall>) -> Self {
+        let mut steps =
+            Vec::with_capacity((plan.arguments.len() + 2) << u8::from(checked.is_some()));
         compile_call(&CallLoader { plan, tags: None }, &mut steps);
         let checked_start = steps.len();
-        if tags.is_some() {
-            compile_call(&CallLoader { plan, tags }, &mut steps);
+        if let Some((tags, _)) = checked {
+            compile_call(&CallLoader { plan, tags: Some(tags) }, &mut steps);
         }
-        let (steps, entry) = (steps.into_boxed_slice(), call_entry(Loader::Steps, &plan.result));
-        let way =
-            |start| Way { entry: entry as _, context: steps.as_ptr().wrapping_add(start).cast() };
-        Self { way: way(0), checked: tags.map(|_| way(checked_start)), block: None, _steps: steps }
+        let steps = steps.into_boxed_slice();
+        let way = Way {
+            entry: call_entry(Loader::Steps, &plan.result) as _,
+            context: steps.as_ptr().cast(),
+        };
+        let checked = checked.map(|(_, shape)| Way {
+            entry: call_entry_of_shape(Loader::Steps, shape) as _,
+            context: steps[checked_start..].as_ptr().cast(),
+        });
+        Self { way, checked, block: None, _steps: steps }
     }
 
-    fn generated_call(plan: Plan, tags: Option<&[u8]>, jit: Jit) -> Result<Self, OsError> {
-        let leaves = [None, tags].map(|tags| Leaf::Call(CallLoader { plan, tags }));
-        let (block, code, last) = jit.install(&leaves[..1 + usize::from(tags.is_some())])?;
+    fn generated_call(plan: Plan, checked: Option<CheckedCall>, jit: Jit) -> Result<Self, OsError> {
+        let leaves =
+            [None, checked.map(|(tags, _)| tags)].map(|tags| Leaf::Call(CallLoader { plan, tags }));
+        let (block, code, last) = jit.install(&leaves[..1 + usize::from(checked.is_some())])?;
         let lowers = emit::scratch(&plan).size > 0;
-        let way = |loader| match (lowers, plan.result.is_in_registers()) {
-            // With nothing to do afterwards, the target returns straight to the caller.
-            (false, false) => Way { entry: loader, context: loader },
-            _ => {
-                let kind = if lowers { Loader::Lowering } else { Loader::Level };
-                Way { entry: call_entry(kind, &plan.result) as _, context: loader }
-            }
-        };
-        let checked = tags.map(|_| way(code.wrapping_byte_add(4 * (last + CallLoader::REFUSAL))));
-        Ok(Self { way: way(code), checked, block: Some(block), _steps: Box::default() })
+        let kind = if lowers { Loader::Lowering } else { Loader::Level };
+        // With nothing to do afterwards, the target returns straight to the caller.
+        let needs_entry = lowers || plan.result.is_in_registers();
+        let entry = if needs_entry { call_entry(kind, &plan.result) as _ } else { code };
+        let checked = checked.map(|(_, shape)| Way {
+            entry: call_entry_of_shape(kind, shape) as _,
+            context: code.wrapping_byte_add(4 * (last + CallLoader::REFUSAL)),
+        });
+        Ok(Self {
+            way: Way { entry, context: code },
+            checked,
+            block: Some(block),
+            _steps: Box::default(),
+        })
     }
 
     fn callback(loader: CallbackLoader, jit: Option<Jit>) -> Result<Self, OsError> {
@@ -148,25 +174,18 @@ impl Jit<'_> {
     /// Installs `leaves` one after another. Also returns the number of instructions before the last.
     fn install(self, leaves: &[Leaf]) -> Result<(Block, *const c_void, usize), OsError> {
         // Most are short enough to be put together on the stack.
-        const SHORT: usize = 80;
-        let write = |buffer: &mut [Instruction]| {
+        let (mut short, mut long) = ([0; 128], Vec::new());
+        let write = |words: &mut [u32]| {
             leaves.iter().fold((0, 0), |(_, start), leaf| {
-                (start, start + leaf.whole(buffer.get_mut(start..).unwrap_or_default()))
+                (start, start + leaf.whole(words.get_mut(start..).unwrap_or_default()))
             })
         };
-        let (mut short, mut short_words) = ([Instruction::Return; SHORT], [0; SHORT]);
         let (last, count) = write(&mut short);
-        let mut long;
-        let (instructions, words) = if count <= SHORT {
-            (&short[..count], &mut short_words[..count])
-        } else {
-            long = (alloc::vec![Instruction::Return; count], alloc::vec![0; count]);
-            write(&mut long.0);
-            (&long.0[..], &mut long.1[..])
-        };
-        for (word, instruction) in words.iter_mut().zip(instructions) {
-            *word = instruction.encode();
-        }
+        let words = short.get(..count).unwrap_or_else(|| {
+            long.resize(count, 0);
+            write(&mut long);
+            &long
+        });
         let Self { arena, key: Key { purpose, variant, .. }, signature } = self;
         let purpose = if purpose == Purpose::Call { "call" } else { "callback" };
         let (block, code) =

@@ -89,7 +89,7 @@ interpreter! {
     ] on
 
     /// Copies `size` bytes.
-    Bytes: fetch ["add x12, sp, w10, uxtw", "b 5f", "7: strb wzr, [x2]", "ret\n5:"] on
+    Bytes: fetch ["add x12, sp, w10, uxtw", "b 5f", "7: br x17\n5:"] on
 }
 
 /// Appends the steps that do the work of `loader`.

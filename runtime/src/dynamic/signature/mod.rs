@@ -1,5 +1,8 @@
 //! A function's type as a value.
 
+#[cfg(target_arch = "aarch64")]
+mod likeness;
+
 use super::slots::with_slots;
 use super::{Error, Type, TypeKind, error};
 use crate::Variant;
@@ -21,7 +24,15 @@ use alloc::vec::Vec;
 /// # Ok::<(), abi64::Error>(())
 /// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Signature(Arc<Parts>);
+pub struct Signature(Arc<Stored>);
+
+#[derive(PartialEq, Eq, Hash)]
+struct Stored {
+    parts: Parts,
+    /// Worked out once, as each preparation asks for it.
+    #[cfg(target_arch = "aarch64")]
+    likeness: likeness::Likeness,
+}
 
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct Parts {
@@ -66,34 +77,34 @@ impl Signature {
 
     /// This function as a non-static C++ member or COM method, whose first parameter is `this`.
     pub fn into_method(self) -> Result<Self, Error> {
-        self.with(self.0.parameters.clone(), true)
+        self.with(self.0.parts.parameters.clone(), true)
     }
 
     /// The named parameters, and then any tail.
     #[inline]
     pub fn parameters(&self) -> &[Type] {
-        &self.0.parameters
+        &self.0.parts.parameters
     }
 
     /// The parameters without the tail.
     pub fn named(&self) -> &[Type] {
-        &self.0.parameters[..self.0.named.unwrap_or(self.0.parameters.len())]
+        &self.0.parts.parameters[..self.0.parts.named.unwrap_or(self.0.parts.parameters.len())]
     }
 
     /// The result.
     #[inline]
     pub fn result(&self) -> &Type {
-        &self.0.result
+        &self.0.parts.result
     }
 
     /// Whether the function is declared with `...`.
     pub fn is_variadic(&self) -> bool {
-        self.0.named.is_some()
+        self.0.parts.named.is_some()
     }
 
     /// Whether the first parameter is `this`.
     pub fn is_method(&self) -> bool {
-        self.0.method
+        self.0.parts.method
     }
 
     /// Where each argument and the result go in `variant`. It works on any host.
@@ -119,46 +130,15 @@ impl Signature {
         })
     }
 
-    /// Whether one routine serves both.
-    #[cfg(target_arch = "aarch64")]
-    #[inline]
-    pub(super) fn is_called_like(&self, other: &Self) -> bool {
-        let (a, b) = (&*self.0, &*other.0);
-        core::ptr::eq(a, b)
-            || ((a.parameters.len(), a.named, a.method) == (b.parameters.len(), b.named, b.method)
-                && a.result.is_passed_like(&b.result)
-                && a.parameters.iter().zip(&b.parameters).all(|(a, b)| a.is_passed_like(b)))
-    }
-
-    /// A hash that is the same for signatures that are [called alike](Self::is_called_like).
-    #[cfg(target_arch = "aarch64")]
-    #[inline]
-    pub(super) fn fingerprint(&self, seed: u64) -> u64 {
-        let mix = |hash: u64, word: u64| {
-            (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        };
-        let Parts { parameters, result, named, method } = &*self.0;
-        let form = named.map_or(0, |named| named as u64 + 1) << 2 | u64::from(*method) << 1 | 1;
-        let start = mix(mix(0, form << 16 | seed), result.fingerprint());
-        parameters.iter().map(Type::fingerprint).fold(start, mix)
-    }
-
-    /// Whether each argument of a checked call is a scalar or an aggregate, and there are no others.
-    #[cfg(target_arch = "aarch64")]
-    #[inline]
-    pub(super) fn has_plain_values(&self) -> bool {
-        !self.result().is_pinned()
-            && !self.parameters().iter().any(|ty| ty.is_va_list() || ty.is_pinned())
-    }
-
     #[inline]
     pub(super) fn outline(&self) -> Outline<'_, impl Types<'_>> {
-        let Parts { ref parameters, ref result, named, method } = *self.0;
+        let Parts { ref parameters, ref result, named, method } = self.0.parts;
         Outline { parameters: parameters.iter(), result, named, method }
     }
 
     fn with(&self, parameters: Vec<Type>, method: bool) -> Result<Self, Error> {
-        Parts { parameters, result: self.0.result.clone(), named: self.0.named, method }.checked()
+        Parts { parameters, result: self.0.parts.result.clone(), named: self.0.parts.named, method }
+            .checked()
     }
 }
 
@@ -187,7 +167,11 @@ impl Parts {
     }
 
     pub fn unchecked(self) -> Signature {
-        Signature(Arc::new(self))
+        Signature(Arc::new(Stored {
+            #[cfg(target_arch = "aarch64")]
+            likeness: likeness::Likeness::of(&self),
+            parts: self,
+        }))
     }
 }
 
@@ -253,17 +237,15 @@ impl<'a, P: Types<'a>> Outline<'a, P> {
         variant: Variant,
         work: impl FnOnce(Plan, Planner) -> Result<R, Error>,
     ) -> Result<R, Error> {
-        let layout = self.result.usable_layout(variant)?;
+        let returned = self.result.usable(variant)?;
         let (mut planner, result) = match self.method {
-            false => self.result.classified(variant).start()?,
-            true => Planner::start(variant, layout, true)?,
+            false => (*returned.start())?,
+            true => Planner::start(variant, &returned.layout, true)?,
         };
         with_slots(self.parameters.len(), move |slots| {
             for (index, (slot, ty)) in slots.iter_mut().zip(self.parameters).enumerate() {
-                let placed = ty.usable_layout(variant).and_then(|_| {
-                    Ok(ty
-                        .classified(variant)
-                        .place(&mut planner, Position::of(index, self.named))?)
+                let placed = ty.usable(variant).and_then(|classified| {
+                    Ok(classified.place(&mut planner, Position::of(index, self.named))?)
                 });
                 slot.write(placed.map_err(|error| error.at_argument(index))?);
             }
