@@ -10,9 +10,9 @@ local host, metatypes, Object, Type = variants[native], {}, {}, {}
 -- A finalizer is held strongly, so that what it uses outlives its object.
 local finalizers, guards, serial = {}, setmetatable({}, { __mode = "k" }), 0
 local Guard = { __gc = function(guard)
-    local finalizer = finalizers[guard.serial]
+    local finalizer, errno = finalizers[guard.serial], host.errno()
     finalizers[guard.serial] = nil
-    if finalizer then finalizer(guard.object) end
+    if finalizer then finalizer(guard.object); host.errno(errno) end
 end }
 
 local function gc(object, finalizer)
@@ -60,7 +60,8 @@ function Object:__newindex(key, value)
     if type(index) == "function" then index(self, key, value) elseif index then index[key] = value end
 end
 
-function Object:__call(...) return (metamethod(self, "__call") or host.call)(self, ...) end
+local functions = setmetatable({}, { __mode = "k" })
+function Object:__call(...) return (not functions[self] and metamethod(self, "__call") or host.call)(self, ...) end
 
 local builtin = {
     add = function(a, b) if type(a) == "number" then return host.add(b, a) else return host.add(a, b) end end,
@@ -100,7 +101,7 @@ local function module(raw)
             __newindex = function(_, name, value) raw.assign(library, name, value) end,
             __index = function(self, name)
                 local is_function, value = raw.symbol(library, name)
-                if is_function then rawset(self, name, value) end
+                if is_function then functions[value] = rawset(self, name, value) and true end
                 return value
             end,
         })

@@ -3,20 +3,19 @@
 //! Memory holds libraries and never other memory, so no script can make a cycle.
 
 use super::Result;
-use super::call::Prepared;
 use super::callback::Callback;
 use super::error::fault;
 use super::library::Resolver;
+use super::prepared::Prepared;
 use alloc::alloc::{Layout, alloc_zeroed, dealloc};
 use alloc::boxed::Box;
 use alloc::rc::Rc;
 use alloc::vec::Vec;
-use core::cell::RefCell;
+use core::cell::{RefCell, UnsafeCell};
 use core::ops::Range;
+use core::ptr::NonNull;
 
-/// What `malloc` gives, since scripts cast byte buffers to other types.
-const LEAST_ALIGN: usize = 16;
-
+#[repr(u8)]
 pub enum Anchor {
     Block(Block),
     Libraries(Vec<Rc<Resolver>>),
@@ -32,11 +31,22 @@ pub enum Anchor {
 
 /// Owned memory.
 pub struct Block {
-    start: *mut u8,
     size: usize,
-    layout: Layout,
+    /// Its own allocation, unless it lies in `small`.
+    large: Option<(*mut u8, Layout)>,
     /// The libraries whose pointers it may hold.
     origin: RefCell<Option<Rc<Anchor>>>,
+    /// Enough for a vector or a matrix that a function returns, which then costs one allocation.
+    small: UnsafeCell<Small>,
+}
+
+#[repr(align(16))]
+struct Small(#[expect(dead_code, reason = "it is reached by its address")] [u8; 64]);
+
+impl Block {
+    fn start(&self) -> *mut u8 {
+        self.large.map_or(self.small.get().cast(), |(start, _)| start)
+    }
 }
 
 pub struct Finalizer {
@@ -48,14 +58,20 @@ impl Anchor {
     /// Zeroed memory, and its address.
     pub fn allocate(size: usize, align: usize) -> Result<(Rc<Self>, *mut u8)> {
         let refusal = || fault!(Memory, "cannot allocate {size} bytes");
-        let layout = Layout::from_size_align(size.max(LEAST_ALIGN), align.max(LEAST_ALIGN));
-        let layout = layout.map_err(|_| refusal())?;
-        // SAFETY: the size is not zero.
-        let start = unsafe { alloc_zeroed(layout) };
-        if start.is_null() {
-            return Err(refusal());
+        let mut large = None;
+        if size > size_of::<Small>() || align > align_of::<Small>() {
+            // As with `malloc`, any buffer can be cast to an ordinary type.
+            let layout = Layout::from_size_align(size.max(1), align.max(align_of::<Small>()));
+            let layout = layout.map_err(|_| refusal())?;
+            // SAFETY: the size is not zero.
+            let start = NonNull::new(unsafe { alloc_zeroed(layout) }).ok_or_else(refusal)?;
+            large = Some((start.as_ptr(), layout));
         }
-        Ok((Rc::new(Self::Block(Block { start, size, layout, origin: RefCell::new(None) })), start))
+        let (origin, small) = (RefCell::new(None), UnsafeCell::new(Small([0; _])));
+        let anchor = Rc::new(Self::Block(Block { size, large, origin, small }));
+        let Self::Block(block) = &*anchor else { unreachable!("it was just made one") };
+        let start = block.start();
+        Ok((anchor, start))
     }
 
     /// What lies under any finalizers.
@@ -69,7 +85,7 @@ impl Anchor {
     /// The addresses that it owns.
     pub fn bounds(self: &Rc<Self>) -> Option<Range<usize>> {
         let Self::Block(block) = &**self.base() else { return None };
-        Some(block.start.addr()..block.start.addr() + block.size)
+        Some(block.start().addr()..block.start().addr() + block.size)
     }
 
     /// The libraries that a pointer which comes out of this may lead into.
@@ -104,8 +120,10 @@ impl Anchor {
 
 impl Drop for Block {
     fn drop(&mut self) {
-        // SAFETY: `allocate` got it with this layout.
-        unsafe { dealloc(self.start, self.layout) }
+        if let Some((start, layout)) = self.large {
+            // SAFETY: `allocate` got it with this layout.
+            unsafe { dealloc(start, layout) }
+        }
     }
 }
 

@@ -2,139 +2,27 @@
 
 use super::anchor::Anchor;
 use super::error::fault;
-use super::number::{Number, mismatch};
 use super::place::Place;
 use super::pointer::Lasting;
+use super::prepared::{Class, Passed, Prepared};
 use super::thread::{self, Codes};
-use super::{Error, Ffi, Object, Result, Value};
-use crate::{CKind, CType, Call, Engine, Signature, Type};
+use super::{Error, Object, Result, Value};
+use crate::CKind;
 use alloc::boxed::Box;
-use alloc::rc::Rc;
 use alloc::vec::Vec;
-use core::cell::RefCell;
 use core::ffi::c_void;
 use core::fmt;
 use core::mem::MaybeUninit;
 
 /// A call of up to this many arguments keeps them on the stack.
 const ON_STACK: usize = 64;
-/// How many tails of one function stay prepared.
-const MAX_TAILS: usize = 64;
 
 /// Room for one number or pointer.
-type Slot = MaybeUninit<u128>;
-
-/// All that can be decided about a function type before its first call.
-pub struct Prepared {
-    pub signature: Signature,
-    pub parameters: Box<[Passed]>,
-    pub result: Passed,
-    call: Call,
-    tails: RefCell<Vec<Rc<Call>>>,
-}
-
-/// A parameter or result.
-pub struct Passed {
-    name: Option<Box<str>>,
-    pub ty: CType,
-    pub size: usize,
-    pub class: Class,
-}
-
-#[derive(Clone, Copy)]
-pub enum Class {
-    Void,
-    Number(Number),
-    /// It `receives` if the function may store pointers through it.
-    Pointer {
-        receives: bool,
-    },
-    Aggregate,
-}
-
-impl Passed {
-    fn new(ffi: &Ffi, name: Option<&str>, ty: &CType) -> Result<Self> {
-        let class = match (Number::of(ty, ffi.variant())?, ty.kind()) {
-            (Some(number), _) => Class::Number(number),
-            (_, CKind::Void) => Class::Void,
-            (_, CKind::Pointer(it)) => {
-                Class::Pointer { receives: !it.is_const() && holds_pointers(&ffi.complete(it)) }
-            }
-            _ => Class::Aggregate,
-        };
-        Ok(Self {
-            name: name.map(Box::from),
-            ty: ty.clone(),
-            size: ty.ty()?.size(ffi.variant()),
-            class,
-        })
-    }
-}
-
-fn holds_pointers(ty: &CType) -> bool {
-    match ty.kind() {
-        CKind::Pointer(_) => true,
-        CKind::Array(element, _) => holds_pointers(element),
-        CKind::Struct(members) | CKind::Union(members) => {
-            members.iter().any(|it| holds_pointers(it.c_type()))
-        }
-        _ => false,
-    }
-}
+pub type Slot = MaybeUninit<u128>;
 
 impl Prepared {
-    pub fn new(ffi: &Ffi, function: &CType) -> Result<Self> {
-        let function = ffi.complete(function);
-        let (CKind::Function(prototype), signature) = (function.kind(), function.signature()?)
-        else {
-            return Err(fault!(Type, "`{function}` is not a function"));
-        };
-        let parameters =
-            prototype.parameters().iter().map(|it| Passed::new(ffi, it.name(), it.c_type()));
-        Ok(Self {
-            parameters: parameters.collect::<Result<_>>()?,
-            result: Passed::new(ffi, None, prototype.result())?,
-            call: ffi.0.linker.call(&signature)?,
-            signature,
-            tails: RefCell::default(),
-        })
-    }
-
-    /// The call for this tail, whose values it puts in `slots`.
-    #[inline(never)]
-    fn with_tail(
-        &self,
-        function: &Object,
-        tail: &[Value],
-        (slots, addresses): (&mut [Slot], &mut [MaybeUninit<*const c_void>]),
-        copies: &mut Vec<Object>,
-    ) -> Result<Rc<Call>> {
-        let (ffi, named) = (&function.ffi, self.parameters.len());
-        for (index, ((value, slot), address)) in tail.iter().zip(slots).zip(addresses).enumerate() {
-            let placed = place_unnamed(ffi, value, slot, copies);
-            address.write(placed.map_err(|error| self.blame(function, named + index, error))?);
-        }
-        let mut tails = self.tails.borrow_mut();
-        let types = tail.iter().map(|value| unnamed_type(ffi, value));
-        if let Some(call) =
-            tails.iter().find(|it| it.signature().parameters()[named..].iter().eq(types.clone()))
-        {
-            return Ok(call.clone());
-        }
-        let mut linker = ffi.0.linker.clone();
-        if tails.len() == MAX_TAILS {
-            // Endless tails must not generate endless code.
-            linker = linker.engine(Engine::Interpreter);
-            tails.remove(MAX_TAILS / 2);
-        }
-        let call = self.signature.with_tail(types.cloned()).and_then(|it| linker.call(&it));
-        let call =
-            call.map_err(|error| Error::from(error).within(format_args!("{}", Name(function))))?;
-        Ok(tails.push_mut(Rc::new(call)).clone())
-    }
-
     #[cold]
-    fn blame(&self, function: &Object, index: usize, error: Error) -> Error {
+    pub fn blame(&self, function: &Object, index: usize, error: Error) -> Error {
         let (function, number) = (Name(function), index + 1);
         match self.parameters.get(index).and_then(|it| it.name.as_ref()) {
             Some(name) => error.within(format_args!("{function}, argument {number} (`{name}`)")),
@@ -143,66 +31,8 @@ impl Prepared {
     }
 }
 
-/// The type that `value` has in a variadic tail, before the engine promotes it.
-///
-/// In every variant an `int` takes the low half of a slot of 8 bytes, so one `long long` serves `%d`
-/// and `%lld` alike, and a pointer is no different.
-fn unnamed_type<'a>(ffi: &Ffi, value: &'a Value) -> &'a Type {
-    static SLOTS: [Type; 2] = [Type::I64, Type::F64];
-    match value {
-        Value::Float(_) => &SLOTS[1],
-        Value::Object(object) if !decays(ffi, object) => object.ty.ty().unwrap_or(&SLOTS[0]),
-        _ => &SLOTS[0],
-    }
-}
-
-fn decays(ffi: &Ffi, object: &Object) -> bool {
-    match object.ty.kind() {
-        CKind::Struct(_) | CKind::Union(_) => ffi.0.records_decay.get(),
-        _ => object.target().is_some(),
-    }
-}
-
-/// The address of `value` as its [`unnamed_type`].
-fn place_unnamed(
-    ffi: &Ffi,
-    value: &Value,
-    slot: &mut Slot,
-    copies: &mut Vec<Object>,
-) -> Result<*const c_void> {
-    let raw = match *value {
-        Value::Nil => 0,
-        Value::Bool(truth) => truth.into(),
-        Value::Word(whole) => whole as u64,
-        Value::Integer(whole) if (i64::MIN.into()..=u64::MAX.into()).contains(&whole) => {
-            whole as u64
-        }
-        Value::Integer(_) => return Err(fault!(Range, "{value} does not fit `long long`")),
-        Value::Float(number) => number.to_bits(),
-        Value::Address(address) => address.expose_provenance() as u64,
-        Value::Object(ref object) if decays(ffi, object) => {
-            object.live_address()?.expose_provenance() as u64
-        }
-        Value::Object(ref object) if object.ffi.variant() == ffi.variant() => {
-            object.ty.ty()?;
-            return Ok(object.address());
-        }
-        _ if let Some(address) = value.text_in_place() => address.expose_provenance() as u64,
-        _ if let Some(text) = value.text() => {
-            copies.push_mut(ffi.copy_of(text)?).address.expose_provenance() as u64
-        }
-        _ => {
-            return Err(fault!(
-                Type,
-                "`...` gives {value} no C type; create an object of the type that is expected"
-            ));
-        }
-    };
-    Ok(core::ptr::from_mut(slot.write(raw.into())).cast())
-}
-
 /// A function's name in a library, or else its type.
-struct Name<'a>(&'a Object);
+pub struct Name<'a>(pub &'a Object);
 
 impl fmt::Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -274,13 +104,12 @@ impl Object {
         for (index, ((passed, value), (slot, address))) in
             prepared.parameters.iter().zip(arguments).zip(room).enumerate()
         {
-            let placed = match passed.class {
-                Class::Number(number) => number
-                    .encode(value, &passed.ty)
-                    .map(|raw| core::ptr::from_mut(slot.write(raw)).cast_const().cast()),
-                _ => self.place_other(passed, value, slot, &mut copies),
-            };
-            address.write(placed.map_err(|error| prepared.blame(self, index, error))?);
+            address.write(match passed.quickly(value) {
+                Some(raw) => core::ptr::from_mut(slot.write(raw.into())).cast_const().cast(),
+                None => self
+                    .place(passed, value, slot, &mut copies)
+                    .map_err(|error| prepared.blame(self, index, error))?,
+            });
         }
         let tailed;
         let call = if arguments.len() == named {
@@ -319,9 +148,9 @@ impl Object {
         }
     }
 
-    /// The address of `value` as a pointer or aggregate.
+    /// The address of `value` as its parameter's type.
     #[inline(never)]
-    fn place_other(
+    fn place(
         &self,
         passed: &Passed,
         value: &Value,
@@ -329,27 +158,29 @@ impl Object {
         copies: &mut Vec<Object>,
     ) -> Result<*const c_void> {
         let (ffi, ty) = (&self.ffi, &passed.ty);
-        match (passed.class, ty.kind(), value) {
-            (Class::Pointer { receives }, CKind::Pointer(pointee), _) => {
+        let raw = match (passed.class, value) {
+            (Class::Number(number), _) => number.encode(value, ty)?,
+            (Class::Pointer { receives }, _) if let CKind::Pointer(pointee) = ty.kind() => {
                 let address = ffi.address_for(ty, pointee, value, Lasting::Call(copies))?;
                 if let (true, Value::Object(Self { anchor: Some(anchor), .. })) = (receives, value)
                 {
                     anchor.inherit(self.anchor.as_ref());
                 }
-                Ok(core::ptr::from_mut(slot.write(address.expose_provenance() as u128)).cast())
+                address.expose_provenance() as u128
             }
-            (_, _, Value::Object(object))
+            (_, Value::Object(object))
                 if object.ffi.variant() == ffi.variant()
+                    && !object.is_an_address()
                     && object.ty.is_compatible(ty, ffi.variant()) =>
             {
-                Ok(object.address())
+                return Ok(object.address());
             }
-            (Class::Aggregate, ..) => {
+            _ => {
                 let copy = copies.push_mut(ffi.allocate(ty.clone(), passed.size)?);
-                Place::of(copy).store(value).map(|()| copy.address().cast_const())
+                return Place::of(copy).store(value).map(|()| copy.address().cast_const());
             }
-            _ => Err(mismatch(value, ty)),
-        }
+        };
+        Ok(core::ptr::from_mut(slot.write(raw)).cast())
     }
 
     #[inline(never)]

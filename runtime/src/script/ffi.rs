@@ -1,10 +1,11 @@
 //! One set of declarations and one linker, which every object refers to.
 
-use super::call::Prepared;
 use super::callback::Kept;
 use super::error::fault;
+use super::prepared::Prepared;
 use super::{Object, Result, thread};
 use crate::{CKind, CType, Declarations, Linker, Prototype, Variant};
+use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::rc::Rc;
 use alloc::sync::Arc;
@@ -99,7 +100,7 @@ impl Ffi {
 
     /// `sizeof`, where `count` is the length of a `[?]`. `None` if the size is unknown.
     pub fn size_of(&self, ty: &CType, count: Option<usize>) -> Option<usize> {
-        let ty = self.complete(ty);
+        let ty = self.completed(ty);
         let size = ty.size(self.variant()).ok().filter(|_| !matches!(ty.kind(), CKind::Void))?;
         match super::initialise::counted_element(&ty) {
             Some(it) => it.size(self.variant()).ok()?.checked_mul(count?)?.checked_add(size),
@@ -109,9 +110,16 @@ impl Ffi {
 
     /// `ty` with the definition that its tag has now.
     pub fn complete(&self, ty: &CType) -> CType {
+        self.completed(ty).into_owned()
+    }
+
+    #[inline]
+    pub(super) fn completed<'a>(&self, ty: &'a CType) -> Cow<'a, CType> {
         match ty.kind() {
-            CKind::Opaque | CKind::Function(_) => self.0.declarations.borrow().complete(ty),
-            _ => ty.clone(),
+            CKind::Opaque | CKind::Function(_) => {
+                Cow::Owned(self.0.declarations.borrow().complete(ty))
+            }
+            _ => Cow::Borrowed(ty),
         }
     }
 

@@ -51,8 +51,8 @@ impl Ffi {
         let place = Place::of(&object);
         match initialisers {
             [] => {}
-            [value] if is_scalar(&place.ty) || place.takes_whole(value) => place.store(value)?,
-            _ if is_scalar(&place.ty) => return Err(too_many(&place.ty)),
+            [value] if is_scalar(place.ty) || place.takes_whole(value) => place.store(value)?,
+            _ if is_scalar(place.ty) => return Err(too_many(place.ty)),
             _ => place.store_items(
                 &|index| initialisers.get(index).map(Cow::Borrowed),
                 Rule::Arguments,
@@ -83,7 +83,8 @@ impl Place<'_> {
     }
 
     fn can_copy(&self, source: &Object) -> bool {
-        are_alike((&self.ty, self.ffi.variant()), (&source.ty, source.ffi.variant()))
+        !source.is_an_address()
+            && are_alike((self.ty, self.ffi.variant()), (&source.ty, source.ffi.variant()))
     }
 
     pub fn holds_bytes(&self) -> bool {
@@ -92,7 +93,7 @@ impl Place<'_> {
     }
 
     pub fn store_aggregate(&self, value: &Value) -> Result<()> {
-        let (ty, size) = (&self.ty, self.fixed_size()?);
+        let (ty, size) = (self.ty, self.fixed_size()?);
         match (value, ty.kind()) {
             (Value::Object(source), _) if self.can_copy(source) => match source.size() {
                 Some(had) if had <= size => self.copy_from(source, had),
@@ -132,10 +133,10 @@ impl Place<'_> {
             }
             (Value::Map(members), CKind::Struct(_) | CKind::Union(_)) => {
                 for (name, value) in members {
-                    let member = ty
-                        .member(name)
-                        .ok_or_else(|| fault!(Undeclared, "`{ty}` has no field `{name}`"))?;
-                    self.store_member(&member, value)?;
+                    let field = self.field(name.as_bytes())?;
+                    let field =
+                        field.ok_or_else(|| fault!(Undeclared, "`{ty}` has no field `{name}`"))?;
+                    self.store_field(&field, name, value)?;
                 }
             }
             (Value::Table(table), CKind::Struct(_) | CKind::Union(_))
@@ -161,7 +162,7 @@ impl Place<'_> {
     }
 
     fn store_items(&self, items: Items, rule: Rule) -> Result<()> {
-        let (ty, variant) = (&self.ty, self.ffi.variant());
+        let (ty, variant) = (self.ty, self.ffi.variant());
         let (element, length, repeats) = match ty.kind() {
             CKind::Struct(_) | CKind::Union(_) => {
                 let used = self.store_in_order(items, 0)?;
@@ -188,8 +189,7 @@ impl Place<'_> {
             if count == length {
                 return Err(too_many(ty));
             }
-            let stored =
-                Place::new(self.ffi, element.clone(), at(count), stride, self.anchor).store(&item);
+            let stored = Place::new(self.ffi, element, at(count), stride, self.anchor).store(&item);
             stored.map_err(|error| error.within(format_args!("element {count} of `{ty}`")))?;
             count += 1;
         }
@@ -245,10 +245,13 @@ impl Place<'_> {
     }
 
     fn store_member(&self, member: &CMember, value: &Value) -> Result<()> {
-        let (name, ty) = (member.name().unwrap_or_default(), &self.ty);
-        self.member(member)?
+        self.store_field(&self.member(member)?, member.name().unwrap_or_default(), value)
+    }
+
+    fn store_field(&self, field: &Place, name: &str, value: &Value) -> Result<()> {
+        field
             .store(value)
-            .map_err(|error| error.within(format_args!("field `{name}` of `{ty}`")))
+            .map_err(|error| error.within(format_args!("field `{name}` of `{}`", self.ty)))
     }
 }
 

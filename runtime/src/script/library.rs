@@ -1,10 +1,10 @@
 //! Functions, variables and constants by name.
 
 use super::anchor::Anchor;
-use super::call::Prepared;
 use super::error::fault;
 use super::object::OPEN;
 use super::place::Place;
+use super::prepared::Prepared;
 use super::{Ffi, Object, Result, Value};
 use crate::{CType, Constant, ErrorKind, Type};
 use alloc::boxed::Box;
@@ -55,7 +55,7 @@ impl Library {
     pub fn get(&self, name: &str) -> Result<Value<'static>> {
         match self.entry(name)? {
             Entry::Fixed(value) => Ok(value),
-            Entry::Variable(ty, address) => self.place(&ty, address).load(),
+            Entry::Variable(ty, address) => self.place(&self.ffi.completed(&ty), address).load(),
         }
         .map_err(|error| error.within(format_args!("`{name}`")))
     }
@@ -64,7 +64,9 @@ impl Library {
     pub fn set<'a>(&self, name: &str, value: impl Into<Value<'a>>) -> Result<()> {
         match self.entry(name)? {
             Entry::Fixed(_) => Err(fault!(Const, "only a variable can be assigned to")),
-            Entry::Variable(ty, address) => self.place(&ty, address).assign(&value.into()),
+            Entry::Variable(ty, address) => {
+                self.place(&self.ffi.completed(&ty), address).assign(&value.into())
+            }
         }
         .map_err(|error| error.within(format_args!("`{name}`")))
     }
@@ -79,9 +81,8 @@ impl Library {
         }
     }
 
-    fn place<'a>(&'a self, ty: &CType, address: *mut u8) -> Place<'a> {
-        let ty = self.ffi.complete(ty);
-        let size = self.ffi.size_of(&ty, None).unwrap_or(OPEN);
+    fn place<'a>(&'a self, ty: &'a CType, address: *mut u8) -> Place<'a> {
+        let size = self.ffi.size_of(ty, None).unwrap_or(OPEN);
         Place::new(&self.ffi, ty, address, size, Some(&self.anchor))
     }
 

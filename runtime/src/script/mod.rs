@@ -28,13 +28,17 @@ mod callback;
 mod cast;
 mod error;
 mod ffi;
+mod handler;
 mod initialise;
 mod library;
 mod load;
 mod number;
 mod object;
+mod part;
 mod place;
 mod pointer;
+mod prepared;
+mod tail;
 mod thread;
 mod value;
 

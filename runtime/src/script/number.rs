@@ -8,6 +8,7 @@ use core::ffi::c_char;
 
 /// How a type's bits stand for a number.
 #[derive(Clone, Copy, PartialEq)]
+#[repr(u8)]
 pub enum Number {
     Bool,
     /// Plain `char` is a byte whose sign varies with the platform, so it takes both ranges.
@@ -101,34 +102,21 @@ impl Number {
         matches!(self, Self::Integer { bits: 128, signed: false, .. }) && (raw as i128) < 0
     }
 
-    /// The bits of `value` as a `ty`, which it must fit.
-    #[inline(always)]
-    pub fn encode(self, value: &Value, ty: &CType) -> Result<u128> {
-        let small = match (self, value) {
-            (Self::F64, Value::Float(number)) => return Ok(number.to_bits().into()),
-            (Self::F32, &Value::Float(number)) if (number as f32).is_finite() => {
-                return Ok((number as f32).to_bits().into());
+    /// The 64-bit integers whose bits it takes as they are.
+    pub fn plain_range(self) -> (i64, i64) {
+        match self {
+            Self::Integer { bits: bits @ ..=64, signed: true, .. } => {
+                (-1 << (bits - 1), !(-1 << (bits - 1)))
             }
-            (_, &Value::Word(whole)) => Some(whole),
-            (_, &Value::Integer(whole)) => i64::try_from(whole).ok(),
-            _ => None,
-        };
-        match (self, small) {
-            (Self::Integer { bits: bits @ ..=64, signed, .. }, Some(whole))
-                if matches!(
-                    (whole >> (bits - u8::from(signed)).min(63), signed),
-                    (0, _) | (-1, true)
-                ) =>
-            {
-                Ok((whole as u64).into())
-            }
-            _ => self.encode_any(value, ty),
+            Self::Integer { bits: bits @ ..=64, .. } => (0, i64::MAX >> (63 - bits.min(63))),
+            _ => (0, -1),
         }
     }
 
-    #[inline(never)]
-    fn encode_any(self, value: &Value, ty: &CType) -> Result<u128> {
+    /// The bits of `value` as a `ty`, which it must fit.
+    pub fn encode(self, value: &Value, ty: &CType) -> Result<u128> {
         let raw = match (self, value) {
+            (Self::F64, &Value::Float(number)) => Some(number.to_bits().into()),
             (Self::Integer { bits: 64, .. }, &Value::Word(whole)) => Some(whole as u128),
             (_, &Value::Word(whole)) => self.holding(whole.into()),
             (_, &Value::Integer(whole)) => self.holding(whole),
@@ -145,11 +133,11 @@ impl Number {
                 if kind == self {
                     return Ok(raw);
                 } else if !kind.overflows_a_value(raw) {
-                    return self.encode_any(&kind.decode(raw), ty);
+                    return self.encode(&kind.decode(raw), ty);
                 }
                 None
             }
-            _ => return enum_constant(value, ty).and_then(|it| self.encode_any(&it, ty)),
+            _ => return enum_constant(value, ty).and_then(|it| self.encode(&it, ty)),
         };
         raw.ok_or_else(|| match self {
             Self::Integer { bits, .. } if ty.ty().is_ok_and(|it| is_wider(it, bits)) => {
@@ -177,7 +165,7 @@ impl Number {
             (_, &Value::Bool(truth)) => self.cast(&Value::Word(truth.into()), ty),
             (Self::Bool, _) if let Some(whole) = value.whole() => Ok((whole != 0).into()),
             (Self::Integer { .. }, _) if let Some(whole) = value.whole() => Ok(whole as u128),
-            _ => self.encode_any(value, ty),
+            _ => self.encode(value, ty),
         }
     }
 

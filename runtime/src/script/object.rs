@@ -2,11 +2,10 @@
 
 use super::anchor::{Anchor, Finalizer};
 use super::error::fault;
-use super::initialise::is_counted;
+
 use super::number::Number;
-use super::place::{self, Place};
-use super::pointer::are_alike;
-use super::{Error, Ffi, Result, Value};
+use super::place;
+use super::{Ffi, Result, Value};
 use crate::{CKind, CType};
 use alloc::boxed::Box;
 use alloc::rc::Rc;
@@ -92,19 +91,6 @@ impl Object {
         }
     }
 
-    /// A field by its name, also through a pointer, or an element by its index.
-    ///
-    /// A struct or array comes as a view, and not as a copy.
-    pub fn get<'a>(&self, key: impl Into<Value<'a>>) -> Result<Value<'static>> {
-        self.with_part(&key.into(), |place| place.load())
-    }
-
-    /// Assigns to a field or element. After an error, the memory is as it was.
-    pub fn set<'a>(&self, key: impl Into<Value<'a>>, value: impl Into<Value<'a>>) -> Result<()> {
-        let value = value.into();
-        self.with_part(&key.into(), |place| place.assign(&value))
-    }
-
     /// A pointer to this object, which is not itself a pointer: C's `&object`.
     pub fn pointer(&self) -> Result<Self> {
         if matches!(self.ty.kind(), CKind::Pointer(_)) {
@@ -112,34 +98,6 @@ impl Object {
             return Err(fault!(Type, "this `{ty}` has no address; put it in an array of one"));
         }
         Ok(self.ffi.pointer(self.ty.pointer(), self.address, self.anchor.clone()))
-    }
-
-    /// A pointer to a field or element: C's `&object.key` or `&object[key]`.
-    pub fn pointer_to<'a>(&self, key: impl Into<Value<'a>>) -> Result<Self> {
-        self.with_part(&key.into(), |place| place.pointer())
-    }
-
-    /// A pointer `count` elements on from this pointer or array. Only its use is checked.
-    pub fn offset<'a>(&self, count: impl Into<Value<'a>>) -> Result<Self> {
-        let ((element, stride), count) = (self.element()?, count.into());
-        let whole =
-            count.whole().ok_or_else(|| fault!(Type, "cannot add {count} to `{}`", self.ty))?;
-        let ty = if let CKind::Pointer(_) = self.ty.kind() {
-            self.ty.clone()
-        } else {
-            element.pointer()
-        };
-        Ok(self.ffi.pointer(ty, self.step(whole, stride)?, self.anchor.clone()))
-    }
-
-    /// How many elements this pointer or array lies past `start`.
-    pub fn offset_from(&self, start: &Self) -> Result<isize> {
-        let ((element, stride), (other, _)) = (self.element()?, start.element()?);
-        if stride == 0 || !are_alike((&element, self.ffi.variant()), (&other, start.ffi.variant()))
-        {
-            return Err(fault!(Type, "cannot subtract `{}` from `{}`", start.ty, self.ty));
-        }
-        Ok(self.address.addr().wrapping_sub(start.address.addr()) as isize / stride as isize)
     }
 
     /// The same object, which calls `finalizer` once it and all that is made from it are dropped.
@@ -174,108 +132,9 @@ impl Object {
         }
     }
 
-    /// The type and size of what it points at or holds.
-    fn element(&self) -> Result<(CType, usize)> {
-        let ty = &self.ty;
-        let (CKind::Pointer(element)
-        | CKind::Array(element, _)
-        | CKind::Vector(element, _)
-        | CKind::Complex(element)) = ty.kind()
-        else {
-            return Err(fault!(Type, "`{ty}` is neither a pointer nor an array"));
-        };
-        let element = self.ffi.complete(element);
-        match self.ffi.size_of(&element, Some(0)) {
-            Some(size) => Ok((element, size)),
-            None if let (CKind::Opaque, Err(why)) = (element.kind(), element.ty()) => {
-                Err(why.into())
-            }
-            None => {
-                Err(fault!(Type, "`{element}` has no size; cast the `{ty}` to another pointer"))
-            }
-        }
-    }
-
-    fn step(&self, count: i128, stride: usize) -> Result<*mut u8> {
-        let bytes = count.checked_mul(stride as i128).and_then(|it| isize::try_from(it).ok());
-        let bytes = bytes
-            .ok_or_else(|| fault!(Bounds, "an offset of {count} elements is beyond all memory"))?;
-        Ok(self.address.wrapping_offset(bytes))
-    }
-
-    fn with_part<R>(&self, key: &Value, work: impl FnOnce(Place) -> Result<R>) -> Result<R> {
-        let ty = &self.ty;
-        if let Some(name) = key.text() {
-            let place = self.field(name)?;
-            let within = |error: Error| {
-                error.within(format_args!("field `{}` of `{ty}`", name.escape_ascii()))
-            };
-            return self.check(&place).and_then(|()| work(place)).map_err(within);
-        }
-        let index =
-            key.whole().filter(|_| !matches!(ty.kind(), CKind::Struct(_) | CKind::Union(_)));
-        let index = index.ok_or_else(|| fault!(Undeclared, "cannot index `{ty}` with {key}"))?;
-        let place = self.item(index).and_then(|place| self.check(&place).map(|()| place));
-        place
-            .and_then(work)
-            .map_err(|error| error.within(format_args!("element {index} of `{ty}`")))
-    }
-
-    fn item(&self, index: i128) -> Result<Place<'_>> {
-        let (element, stride) = self.element()?;
-        let is_pointer = matches!(self.ty.kind(), CKind::Pointer(_));
-        let length = match self.ty.kind() {
-            CKind::Vector(_, lanes) => Some(lanes),
-            _ if is_pointer || self.size == OPEN => None,
-            _ => self.size.checked_div(stride),
-        };
-        if let Some(length) = length.filter(|&length| !(0..length as i128).contains(&index)) {
-            return Err(fault!(Bounds, "the index is out of bounds; the length is {length}"));
-        }
-        let size = if is_counted(&element) && stride == 0 { OPEN } else { stride };
-        let mut place =
-            Place::new(&self.ffi, element, self.step(index, stride)?, size, self.anchor.as_ref());
-        place.is_const |= !is_pointer && self.ty.is_const();
-        Ok(place)
-    }
-
-    fn field(&self, name: &[u8]) -> Result<Place<'_>> {
-        let (record, size) = match (self.ty.kind(), name) {
-            (CKind::Complex(_), b"re" | b"im") => return self.item((name == b"im").into()),
-            (CKind::Pointer(pointee), _) => (&self.ffi.complete(pointee), 0),
-            _ => (&self.ty, self.size),
-        };
-        let Some(member) = str::from_utf8(name).ok().and_then(|name| record.member(name)) else {
-            let name = name.escape_ascii();
-            return Err(match (record.kind(), record.ty()) {
-                (CKind::Opaque, Err(why)) => {
-                    fault!(Undeclared, "`{record}` has no field `{name}`: {why}")
-                }
-                (CKind::Struct(_) | CKind::Union(_), _) => {
-                    fault!(Undeclared, "`{record}` has no field `{name}`")
-                }
-                _ => fault!(Undeclared, "`{}` has no field `{name}`", self.ty),
-            });
-        };
-        Place::new(&self.ffi, record.clone(), self.address, size, self.anchor.as_ref())
-            .member(&member)
-    }
-
-    /// Refuses a part that lies behind a null pointer, or outside the memory that this owns.
-    fn check(&self, place: &Place) -> Result<()> {
-        if self.address.is_null() {
-            return Err(fault!(Null, "the pointer is null"));
-        }
-        let Some(bounds) = self.anchor.as_ref().and_then(Anchor::bounds) else { return Ok(()) };
-        let (start, size) = (place.address.addr(), if place.size == OPEN { 0 } else { place.size });
-        if start < bounds.start || start.saturating_add(size) > bounds.end {
-            let (offset, owned) = (start.wrapping_sub(bounds.start) as isize, bounds.len());
-            return Err(fault!(
-                Bounds,
-                "{size} bytes at offset {offset} are outside an object of {owned} bytes"
-            ));
-        }
-        Ok(())
+    /// Whether its address is its value, and not the place of that.
+    pub(super) fn is_an_address(&self) -> bool {
+        matches!(self.ty.kind(), CKind::Pointer(_) | CKind::Function(_))
     }
 }
 

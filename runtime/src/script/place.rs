@@ -15,78 +15,85 @@ use core::ptr;
 /// bounds, or has only the promise of [`Ffi::new`].
 pub struct Place<'a> {
     pub ffi: &'a Ffi,
-    pub ty: CType,
+    pub ty: &'a CType,
     pub address: *mut u8,
     pub size: usize,
     pub is_const: bool,
     pub anchor: Option<&'a Rc<Anchor>>,
     /// A bit-field's first bit in its first byte, and its width.
     bits: Option<(u32, u32)>,
+    /// Whether no member is known to follow it.
+    is_last: bool,
 }
 
 impl<'a> Place<'a> {
     pub fn new(
         ffi: &'a Ffi,
-        ty: CType,
+        ty: &'a CType,
         address: *mut u8,
         size: usize,
         anchor: Option<&'a Rc<Anchor>>,
     ) -> Self {
-        Self { ffi, is_const: ty.is_const(), ty, address, size, anchor, bits: None }
+        Self { ffi, is_const: ty.is_const(), ty, address, size, anchor, bits: None, is_last: true }
     }
 
     pub fn of(object: &'a Object) -> Self {
-        Self::new(
-            &object.ffi,
-            object.ty.clone(),
-            object.address,
-            object.size,
-            object.anchor.as_ref(),
-        )
+        Self::new(&object.ffi, &object.ty, object.address, object.size, object.anchor.as_ref())
     }
 
-    /// A member of this struct or union.
-    pub fn member(&self, member: &CMember) -> Result<Self> {
-        let (variant, ty) = (self.ffi.variant(), member.c_type());
-        let (first, whole) = (member.bit_offset(variant), self.ty.size(variant)?);
-        let (offset, mut size) = ((first / 8) as usize, ty.size(variant)?);
-        let bits = member.bit_width().map(|width| ((first % 8) as u32, width.min(8 * size as u32)));
-        if let Some((shift, width)) = bits {
-            size = (shift + width).div_ceil(8) as usize;
+    /// The field called `name`, also inside anonymous members.
+    pub fn field(&self, name: &[u8]) -> Result<Option<Self>> {
+        let (CKind::Struct(members) | CKind::Union(members)) = self.ty.kind() else {
+            return Ok(None);
+        };
+        for member in members {
+            match member.name() {
+                Some(own) if own.as_bytes() == name => return self.member(member).map(Some),
+                None if let Some(found) = self.member(member)?.field(name)? => {
+                    return Ok(Some(found));
+                }
+                _ => {}
+            }
         }
-        // Only padding follows the last member.
-        let is_last = || whole - offset - size < self.ty.ty().map_or(1, |it| it.align(variant));
-        match ty.kind() {
-            CKind::Array(_, ArrayLength::Variable) if self.size > whole => size = self.size - whole,
-            // C before 1999 wrote a flexible array as `[1]` or `[0]`.
-            CKind::Array(_, ArrayLength::Fixed(length)) if length > 1 || !is_last() => {}
-            CKind::Array(..) => size = OPEN,
+        Ok(None)
+    }
+
+    /// One of this struct's or union's own members.
+    #[inline]
+    pub fn member(&self, member: &'a CMember) -> Result<Self> {
+        let (variant, ty) = (self.ffi.variant(), member.c_type());
+        let (first, mut size) = (member.bit_offset(variant), ty.size(variant)?);
+        let bits = member.bit_width().map(|width| ((first % 8) as u32, width.min(8 * size as u32)));
+        let is_last = self.is_last
+            && !matches!(self.ty.kind(), CKind::Struct([.., last]) if !ptr::eq(last, member));
+        match (bits, ty.kind()) {
+            (Some((shift, width)), _) => size = (shift + width).div_ceil(8) as usize,
+            (_, CKind::Array(_, ArrayLength::Variable))
+                if self.size != OPEN && self.size > self.ty.size(variant)? =>
+            {
+                size = self.size - self.ty.size(variant)?;
+            }
+            // Before 1999, a flexible array was written `[1]`. `[0]` also marks a place in a struct.
+            (_, CKind::Array(_, ArrayLength::Fixed(length))) if length > usize::from(is_last) => {}
+            (_, CKind::Array(..)) => size = OPEN,
             _ => {}
         }
         let (address, is_const) =
-            (self.address.wrapping_add(offset), self.is_const || ty.is_const());
-        Ok(Self {
-            ffi: self.ffi,
-            ty: ty.clone(),
-            address,
-            size,
-            is_const,
-            anchor: self.anchor,
-            bits,
-        })
+            (self.address.wrapping_add((first / 8) as usize), self.is_const || ty.is_const());
+        Ok(Self { ty, address, size, is_const, bits, is_last, ..*self })
     }
 
     /// A number or pointer, or a view of anything else.
     pub fn load(self) -> Result<Value<'static>> {
         let (ffi, address) = (self.ffi, self.address);
-        if let Some(number) = Number::of(&self.ty, ffi.variant())? {
+        if let Some(number) = Number::of(self.ty, ffi.variant())? {
             // SAFETY: the place can be read.
             return unsafe {
                 match self.bits {
                     Some((shift, width)) => {
                         Ok(number.narrowed(width).decode(read_bits(address, shift, width)))
                     }
-                    None => ffi.number(number, &self.ty, read(address, self.size)),
+                    None => ffi.number(number, self.ty, read(address, self.size)),
                 }
             };
         }
@@ -95,7 +102,9 @@ impl<'a> Place<'a> {
             CKind::Pointer(_) => {
                 // SAFETY: the place can be read.
                 let address = unsafe { address.cast::<*mut u8>().read_unaligned() };
-                Ok(ffi.pointer(self.ty, address, anchor.and_then(Anchor::origin)).into_value())
+                Ok(ffi
+                    .pointer(self.ty.clone(), address, anchor.and_then(Anchor::origin))
+                    .into_value())
             }
             _ => Ok(Object {
                 ffi: ffi.clone(),
@@ -117,14 +126,15 @@ impl<'a> Place<'a> {
 
     /// C's assignment. An aggregate is built aside first, as `value` may fail, or refer to this place.
     pub fn assign(mut self, value: &Value) -> Result<()> {
-        if self.is_const || has_const_member(&self.ty) {
+        let is_scalar = is_scalar(self.ty);
+        if self.is_const || !is_scalar && has_const_member(self.ty) {
             return Err(fault!(
                 Const,
                 "cannot write {value} to `{}`, which is or holds `const`",
                 self.qualified()
             ));
         }
-        if is_scalar(&self.ty) {
+        if is_scalar {
             return self.store(value);
         }
         if let Some(text) = value.text().filter(|_| self.holds_bytes()) {
@@ -148,7 +158,7 @@ impl<'a> Place<'a> {
 
     /// Initialises it, even if it is `const`. An aggregate must be zero beforehand.
     pub fn store(&self, value: &Value) -> Result<()> {
-        let (ty, address) = (&self.ty, self.address);
+        let (ty, address) = (self.ty, self.address);
         if let Some(number) = Number::of(ty, self.ffi.variant())? {
             let raw =
                 self.bits.map_or(number, |(_, width)| number.narrowed(width)).encode(value, ty)?;
@@ -184,7 +194,7 @@ impl<'a> Place<'a> {
     /// The size that an initialiser may fill.
     pub fn fixed_size(&self) -> Result<usize> {
         match self.size {
-            OPEN if is_counted(&self.ty) => Ok(0),
+            OPEN if is_counted(self.ty) => Ok(0),
             OPEN => Ok(self.ty.size(self.ffi.variant())?),
             size => Ok(size),
         }

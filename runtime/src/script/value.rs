@@ -13,6 +13,8 @@ use core::fmt;
 /// What comes back from C is `Nil`, `Bool`, `Integer`, `Float`, `Bytes` (a string constant) or `Object`.
 #[derive(Clone, Default)]
 #[non_exhaustive]
+// A plain tag is quicker to test than one hidden in a field.
+#[repr(u8)]
 pub enum Value<'a> {
     /// A null pointer, or the result of a `void` function.
     #[default]

@@ -204,3 +204,22 @@ fn wide_and_narrow_numbers_cross() {
         is(peer.call("total", &values!["iL", 1, peer.cast("long double", 2.5).unwrap()]), 3.5);
     }
 }
+
+#[test]
+fn an_integer_argument_fits_exactly_the_range_of_its_type() {
+    let peer = Peer::native();
+    for bits in [8, 16, 32, 64] {
+        let signed = (format!("int{bits}_t"), -1i128 << (bits - 1), (1i128 << (bits - 1)) - 1);
+        for (ty, least, most) in [signed, (format!("uint{bits}_t"), 0, (1 << bits) - 1)] {
+            let same = Function::new(|arguments| Ok(arguments[0].clone()));
+            let same = object(peer.cast(&format!("{ty} (*)({ty})"), same));
+            for whole in [least - 1, least, most, most + 1] {
+                let word = i64::try_from(whole).ok().filter(|_| bits < 64).map(Value::Word);
+                for value in word.into_iter().chain([Value::Integer(whole)]) {
+                    let fits = (least..=most).contains(&whole);
+                    assert_eq!(same.call(&[value]).ok(), fits.then_some(Value::Integer(whole)));
+                }
+            }
+        }
+    }
+}

@@ -134,6 +134,10 @@ fn lengths_come_from_a_count_a_list_or_a_string() {
         peer.create("struct { long count; char text[?]; }", &values![3, 3, "abc"]).unwrap();
     assert_eq!(peer.text(counted.get("text")), "abc");
     refuses(object(counted.get("text")).get(3), Bounds, "the length is 3");
+    let marks = peer.create("struct { int whole; char first[1], last[1]; }", &[]).unwrap();
+    refuses(marks.set("first", "ab"), Range, "does not fit");
+    marks.set("last", "ab").unwrap();
+    refuses(marks.set("last", "abcd"), Range, "does not fit");
     is(peer.create("int[7]", &values![9]).unwrap().get(6), 9);
     is(peer.create("int[7]", &[list(values![9])]).unwrap().get(6), 0);
 }
