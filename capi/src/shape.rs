@@ -173,6 +173,11 @@ fn contents(ty: TypeRef, walk: &mut Walk) -> Result<(Leaf, usize), Status> {
         if theirs != leaf && theirs != Leaf::Nothing {
             leaf = if leaf == Leaf::Nothing { theirs } else { Leaf::Bytes };
         }
+        // libffi stops here too, and some programs' lists have no end. Only in 16 bytes that are aligned
+        // to 16 can the other members matter.
+        if leaf == Leaf::Bytes && ty.alignment() != 0 && (ty.alignment() < 16 || ty.size() > 16) {
+            return Ok((leaf, ty.alignment()));
+        }
         extent.add_run(member.size(), member.alignment(), count);
     }
     if ty.code() == code::COMPLEX && extent.end == 0 {

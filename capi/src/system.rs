@@ -19,9 +19,26 @@ pub fn settings() -> &'static Settings {
         Box::new(Settings {
             engine: if engine == Some("interpreter") { Engine::Interpreter } else { Engine::Auto },
             is_eager: engine.is_some(),
-            closures_are_code: choice("ABI64_FFI_CLOSURES", &["executable"]).is_some(),
+            closures_are_code: choice("ABI64_FFI_CLOSURES", &["executable"]).is_some() || is_ecl(),
         })
     })
+}
+
+/// ECL 21 gives C a closure's writable address, from this function. Unlike `dlsym`, a weak reference
+/// takes no lock and leaves `dlerror` alone.
+fn is_ecl() -> bool {
+    let address: usize;
+    // SAFETY: it only reads the symbol's entry in the GOT, which is 0 if nothing defines it.
+    unsafe {
+        std::arch::asm!(
+            ".weak si_make_dynamic_callback",
+            "adrp {0}, :got:si_make_dynamic_callback",
+            "ldr {0}, [{0}, :got_lo12:si_make_dynamic_callback]",
+            out(reg) address,
+            options(nostack, pure, readonly),
+        );
+    }
+    address != 0
 }
 
 fn choice(name: &str, choices: &[&'static str]) -> Option<&'static str> {

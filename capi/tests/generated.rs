@@ -57,7 +57,14 @@ fn describe(ty: &Type, variant: Variant, align: usize) -> Option<*mut FfiType> {
             let code = if record.is_union() { code::UNION } else { code::STRUCT };
             let members = members.collect::<Option<_>>()?;
             if record.alignment().is_some() {
-                return Some(leak(size, align, code, members));
+                // Its own alignment explains its padding, so a packed container must not hide that.
+                let own = leak(size, ty.align(variant), code, members);
+                let is_moved = align != ty.align(variant);
+                return Some(if is_moved {
+                    leak(size, align, code::STRUCT, vec![own])
+                } else {
+                    own
+                });
             }
             (code, members)
         }

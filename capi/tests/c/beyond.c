@@ -1,5 +1,5 @@
 /* What Debian's libffi lacks, gets wrong or does not survive. With the argument `confined`, the system
- * refuses new code. */
+ * refuses new code. With `ecl`, the program has been given the symbol that ECL is known by. */
 #define _GNU_SOURCE
 #include "check.h"
 #include <errno.h>
@@ -241,7 +241,7 @@ static void one_address(int is_on) {
 }
 
 int main(int count, char **words) {
-    int closures_are_code = setting_is("ABI64_FFI_CLOSURES", "executable");
+    int closures_are_code = setting_is("ABI64_FFI_CLOSURES", "executable") || (count > 1 && !strcmp(words[1], "ecl"));
     is_confined = count > 1 && !strcmp(words[1], "confined");
     code_is_generated_once_hot();
     versions_and_plans();

@@ -111,6 +111,8 @@ static void sizes_are_set_by_hand(void) {
     ARRIVES(Nested, STRUCT(SIZED(12, 4, FFI_TYPE_STRUCT, f), f), {{.three = {1, 2, 3}}, 4});
     ARRIVES(Packed, SIZED(9, 1, FFI_TYPE_STRUCT, &ffi_type_schar, d), {7, 1.1});
     ARRIVES(Aligned, SIZED(16, 16, FFI_TYPE_STRUCT, l, l), {3, 4});
+    /* What follows an integer is never looked at. */
+    ARRIVES(Bits, SIZED(4, 4, FFI_TYPE_STRUCT, i, (ffi_type *)8), {1, -2, 3});
     /* As ctypes describes bit-fields, a long array and an empty member. */
     ARRIVES(Bits, SIZED(4, 4, FFI_TYPE_STRUCT, i, i, i), {1, -2, 3});
     ARRIVES(Text, SIZED(40, 8, FFI_TYPE_STRUCT, &ffi_type_pointer), {{1, 2, 3, 4, 5}});
@@ -167,6 +169,10 @@ static void variadic_calls(void) {
     CHECK(ffi_prep_cif_var(&cif, FFI_DEFAULT_ABI, 2, 5, &ffi_type_sint, types) == FFI_OK);
     ffi_call(&cif, FFI_FN(sprintf), &length, VALUES(&out, &(char *){"%g %d %Lg"}, &(double){1.5}, &(int){-7}, &(long double){2}));
     CHECK(length == 8 && !strcmp(text, "1.5 -7 2"));
+
+    CHECK(ffi_prep_cif_var(&cif, FFI_DEFAULT_ABI, 0, 2, &ffi_type_sint, types) == FFI_OK);
+    ffi_call(&cif, FFI_FN(sprintf), &length, VALUES(&out, &(char *){"plain"}));
+    CHECK(!strcmp(text, "plain"));
 
     types[2] = &ffi_type_float;
     CHECK(ffi_prep_cif_var(&cif, FFI_DEFAULT_ABI, 2, 3, &ffi_type_sint, types) == FFI_BAD_ARGTYPE);
