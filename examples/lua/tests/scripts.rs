@@ -74,6 +74,13 @@ fn objects_and_callbacks_leave_memory_flat() {
 }
 
 #[test]
+fn random_misuse_gives_errors_and_no_crash() {
+    let rounds = if cfg!(target_arch = "aarch64") { 1000 } else { 10000 };
+    let successes = printed(lua().args(["own/misuse.lua", "1", &rounds.to_string()]));
+    assert!((rounds / 20..rounds / 2).contains(&successes.trim().parse().unwrap()), "{successes}");
+}
+
+#[test]
 fn a_failure_is_reported_with_its_status() {
     for (arguments, code, expected) in [
         (&[][..], 2, "usage"),

@@ -4,7 +4,7 @@ use super::anchor::Anchor;
 use super::error::fault;
 use super::number::mismatch;
 use super::{Ffi, Object, Result, Value};
-use crate::{ArrayLength, CKind, CType, Type, Variant};
+use crate::{ArrayLength, CKind, CType, Prototype, Type, Variant};
 use alloc::vec::Vec;
 use core::ptr;
 
@@ -132,37 +132,44 @@ impl Object {
 
 /// Whether a pointer to one can serve as a pointer to the other. It is C's rule, except that integers
 /// may differ in sign, and the pointers that functions take and return in what they point at.
-pub fn are_alike((a, in_a): (&CType, Variant), (b, in_b): (&CType, Variant)) -> bool {
-    let alike = |a, b| are_alike((a, in_a), (b, in_b));
-    let same_size = || a.size(in_a).is_ok_and(|size| b.size(in_b) == Ok(size));
-    match (a.kind(), b.kind()) {
-        (CKind::Void, CKind::Void) | (CKind::Bool, CKind::Bool) => true,
-        (CKind::Integer, CKind::Integer | CKind::Enum(_)) | (CKind::Enum(_), CKind::Integer) => {
-            same_size()
+pub fn are_alike((mut a, in_a): (&CType, Variant), (mut b, in_b): (&CType, Variant)) -> bool {
+    // A loop, since typedefs can stack pointers without limit.
+    loop {
+        (a, b) = match (a.kind(), b.kind()) {
+            (CKind::Pointer(a), CKind::Pointer(b)) if a.is_const() == b.is_const() => (a, b),
+            (CKind::Pointer(_), _) | (_, CKind::Pointer(_)) => return false,
+            (CKind::Array(_, ArrayLength::Fixed(m)), CKind::Array(_, ArrayLength::Fixed(n)))
+                if m != n =>
+            {
+                return false;
+            }
+            (CKind::Array(a, _), CKind::Array(b, _)) => (a, b),
+            (CKind::Void, CKind::Void) | (CKind::Bool, CKind::Bool) => return true,
+            (CKind::Integer, CKind::Integer | CKind::Enum(_))
+            | (CKind::Enum(_), CKind::Integer) => return a.size(in_a) == b.size(in_b),
+            (CKind::Float, CKind::Float) if in_a != in_b => {
+                return a.size(in_a) == b.size(in_b) && a.ty() == b.ty();
+            }
+            _ if in_a != in_b => return false,
+            (CKind::Function(a), CKind::Function(b)) => return are_called_alike(a, b, in_a),
+            _ => return a.is_compatible(b, in_a),
         }
-        (CKind::Float, CKind::Float) if in_a != in_b => same_size() && a.ty() == b.ty(),
-        (CKind::Pointer(a), CKind::Pointer(b)) => a.is_const() == b.is_const() && alike(a, b),
-        (CKind::Array(a, ArrayLength::Fixed(m)), CKind::Array(b, ArrayLength::Fixed(n))) => {
-            m == n && alike(a, b)
-        }
-        (CKind::Array(a, _), CKind::Array(b, _)) => alike(a, b),
-        _ if in_a != in_b => false,
-        (CKind::Function(a), CKind::Function(b)) => {
-            let passed_alike = |a: &CType, b: &CType| match (a.kind(), b.kind()) {
-                (CKind::Pointer(_), CKind::Pointer(_)) => true,
-                // Apple's callers extend a narrow integer by its sign, and its callees rely on that.
-                (CKind::Integer, CKind::Integer) if a.size(in_a).is_ok_and(|size| size < 4) => {
-                    a.is_compatible(b, in_a)
-                }
-                _ => are_alike((a, in_a), (b, in_b)),
-            };
-            (a.is_variadic(), a.parameters().len()) == (b.is_variadic(), b.parameters().len())
-                && passed_alike(a.result(), b.result())
-                && a.parameters()
-                    .iter()
-                    .zip(b.parameters())
-                    .all(|(a, b)| passed_alike(a.c_type(), b.c_type()))
-        }
-        _ => a.is_compatible(b, in_a),
     }
+}
+
+fn are_called_alike(a: &Prototype, b: &Prototype, variant: Variant) -> bool {
+    let passed_alike = |a: &CType, b: &CType| match (a.kind(), b.kind()) {
+        (CKind::Pointer(_), CKind::Pointer(_)) => true,
+        // Apple's callers extend a narrow integer by its sign, and its callees rely on that.
+        _ if a.size(variant).is_ok_and(|size| size < 4)
+            && a.is_signed(variant) != b.is_signed(variant) =>
+        {
+            false
+        }
+        _ => are_alike((a, variant), (b, variant)),
+    };
+    let mut parameters = a.parameters().iter().zip(b.parameters());
+    (a.is_variadic(), a.parameters().len()) == (b.is_variadic(), b.parameters().len())
+        && passed_alike(a.result(), b.result())
+        && parameters.all(|(a, b)| passed_alike(a.c_type(), b.c_type()))
 }
