@@ -37,9 +37,10 @@ boot_kernel() {
     have cpio || need_packages cpio
 
     local root=$2.root qemu=$ABI64_DOWNLOADS/qemu library
-    rm -rf "$root" && mkdir -p "$root"/{bin,dev,lib,proc,tmp}
+    rm -rf "$root" && mkdir -p "$root"/{bin,dev,lib,proc,tmp,usr/lib/locale}
     cp -r "$2" "$root/work"
     cp "$ABI64_DOWNLOADS/busybox/bin/busybox" "$root/bin"
+    cp -r /usr/lib/locale/C.utf8 "$root/usr/lib/locale"
     for library in ld-linux-aarch64.so.1 libc.so.6 libm.so.6 libgcc_s.so.1 libstdc++.so.6; do
         cp "$("$ABI64_GCC" -print-file-name=$library)" "$root/lib"
     done

@@ -16,7 +16,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/../.." || exit 1
 oldest_rust_minor=95
 cross_target=aarch64-unknown-linux-gnu
 tool_packages=(clang-22 lld-22 llvm-22 libclang-22-dev gcc g++ libc6-dev pkg-config shellcheck)
-library_packages=(libffi-dev libchipmunk-dev liblua5.4-dev)
+library_packages=(libffi-dev libchipmunk-dev liblua5.4-dev zlib1g libsqlite3-0)
 cross_packages=(qemu-user gcc-aarch64-linux-gnu g++-aarch64-linux-gnu libc6-dev-arm64-cross libstdc++6:arm64)
 debian_rust_packages=(rustc-web cargo-web rust-web-clippy rustfmt-web rust-web-src libstd-rust-web-dev:arm64)
 

@@ -164,11 +164,13 @@ END
 part_kernel() {
     local files=$CARGO_TARGET_DIR/guest program pages
     rm -rf "$files" && mkdir -p "$files"
-    # The static path asks nothing of a kernel, and takes most of the time to build.
-    ABI64_STATIC=0 ABI64_CASES=$((ABI64_CASES / 2)) cargo test --no-run --target "$TARGET" "${suites[@]}" --tests --message-format=json-render-diagnostics |
+    # The static path asks nothing of a kernel, and takes most of the time to build. Optimising the
+    # rest takes less time than emulating it as it is.
+    ABI64_STATIC=0 CARGO_PROFILE_RELEASE_OPT_LEVEL=1 cargo build --release --target "$TARGET" "${suites[@]}" \
+        --test={against_c,large_frames,system,unwinding} --bin=confine --message-format=json-render-diagnostics |
         sed -n 's/.*"executable":"\([^"]*\)".*/\1/p' >"$files.list"
     while read -r program; do
-        cp "$program" "$files/$(basename "$program" | sed 's/-[0-9a-f]*$//')"
+        cp "$program" "$files/$(basename "$program" | cut -d- -f1)"
     done <"$files.list"
     cp scripts/platforms/guest-tests "$files"
     for pages in 4 16; do

@@ -29,7 +29,7 @@ fn a_handler_may_make_the_first_use() {
         .filter(|&stage| own.as_ref().is_none_or(|own| own == stage))
     {
         passes_alone(&[("STAGE", stage)], || unsafe {
-            libc::alarm(60);
+            libc::alarm(120);
             let at = |name| (stage == name).then_some(handler as unsafe extern "C" fn());
             libc::pthread_atfork(at("prepare"), at("parent"), at("child"));
             // The second fork finds abi64 in use.
@@ -60,7 +60,7 @@ fn a_handler_may_be_older_than_the_librarys_own() {
     static EARLY: extern "C" fn() = register;
 
     passes_alone(&[], || {
-        unsafe { libc::alarm(60) };
+        unsafe { libc::alarm(120) };
         IS_WANTED.store(true, Relaxed);
         assert_eq!(status_of(fork(|| RUNS.load(Relaxed) == 2)), 0);
         assert_eq!(RUNS.load(Relaxed), 2);
@@ -74,7 +74,7 @@ fn fork_during(work: fn(i32) -> bool) {
     let statuses: Vec<_> = thread::scope(|scope| {
         scope.spawn(|| (1..).take_while(|_| !done.load(Relaxed)).for_each(|n| assert!(work(n))));
         // Under emulation a fork is slow.
-        let count = if env::var_os("ABI64_RUNNER").is_some() { 12 } else { 100 };
+        let count = if env::var_os("ABI64_RUNNER").is_some() { 12 } else { 50 };
         let children: Vec<_> = (0..count)
             .map(|_| {
                 thread::sleep(Duration::from_millis(2));

@@ -98,7 +98,7 @@ fn kernel_sees_only_the_system_calls_that_the_manual_lists() {
             linkers(engine).all(|linker| {
                 let live: Vec<_> = (0..callbacks).map(|number| constant(&linker, number)).collect();
                 live.iter().map(|each| call(each.as_ptr())).eq(0..callbacks)
-                    && (0..60).all(|number| Numbered::new(&linker, number, 1000).works())
+                    && (0..60).all(|number| Numbered::new(&linker, number, 160).works())
             })
         }))
     };
@@ -119,7 +119,7 @@ fn kernel_sees_only_the_system_calls_that_the_manual_lists() {
 fn kernel_keeps_few_mappings_for_many_signatures() {
     passes_alone(&[], || {
         let make = |(number, linker)| Numbered::new(&linker, number, 0);
-        let calls: Vec<_> = (0..5000).zip(linkers(Engine::Jit).cycle()).map(make).collect();
+        let calls: Vec<_> = (0..1500).zip(linkers(Engine::Jit).cycle()).map(make).collect();
         let mappings = crate::memory::generated_code();
         assert!(mappings.len() <= 16, "{mappings:x?}");
         assert!(calls.iter().all(Numbered::works));

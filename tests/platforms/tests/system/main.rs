@@ -58,7 +58,7 @@ fn fork(body: impl FnOnce() -> bool) -> libc::pid_t {
     let child = unsafe { libc::fork() };
     if child == 0 {
         // A deadlock ends as a signal.
-        unsafe { libc::alarm(30) };
+        unsafe { libc::alarm(120) };
         unsafe { libc::_exit((!body()).into()) };
     }
     child

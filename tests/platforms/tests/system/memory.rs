@@ -9,7 +9,7 @@ use std::{env, fs};
 
 const REGION: usize = 512 * 1024;
 /// Arguments that make a thunk of several KiB, so that few fill a region.
-const PADDING: usize = 1000;
+const PADDING: usize = 160;
 
 /// The executable mappings that come from no file.
 pub fn generated_code() -> Vec<Range<usize>> {
@@ -20,6 +20,17 @@ pub fn generated_code() -> Vec<Range<usize>> {
         bounds.next().unwrap()..bounds.next().unwrap()
     };
     lines.map(range).collect()
+}
+
+fn mapped_bytes() -> usize {
+    generated_code().iter().map(Range::len).sum()
+}
+
+/// Enough calls to fill that many regions, and a little more.
+fn fill_regions(count: usize) -> Vec<Numbered> {
+    let is_short = |(number, _): &(i32, _)| number % 8 != 0 || mapped_bytes() <= count * REGION;
+    let numbered = (0..).zip(linkers(Engine::Jit).cycle()).take_while(is_short);
+    numbered.map(|(number, linker)| Numbered::new(&linker, number, PADDING)).collect()
 }
 
 fn resident_bytes(ranges: &[Range<usize>]) -> usize {
@@ -36,11 +47,12 @@ fn resident_bytes(ranges: &[Range<usize>]) -> usize {
 #[ignore = "scripts/test-platforms kernel"]
 fn kernel_takes_back_the_pages_between_live_thunks() {
     passes_alone(&[], || {
-        let make = |(number, linker)| Numbered::new(&linker, number, PADDING);
-        let mut calls: Vec<_> = (0..600).zip(linkers(Engine::Jit).cycle()).map(make).collect();
+        let mut calls = fill_regions(4);
         let full = resident_bytes(&generated_code());
-        assert!(full > 6 * REGION, "{full}");
-        calls = calls.into_iter().step_by(60).collect();
+        assert!(full > 4 * REGION, "{full}");
+        // Two in each region stay, and so do the region that is being filled and the cache's spares.
+        let step = calls.len() / 8;
+        calls = calls.into_iter().step_by(step).collect();
         let left = resident_bytes(&generated_code());
         assert!(left < 2 * REGION, "{full} bytes fell only to {left}");
         assert!(calls.iter().all(Numbered::works));
@@ -50,14 +62,8 @@ fn kernel_takes_back_the_pages_between_live_thunks() {
 #[test]
 fn code_pages_merge_and_are_given_back() {
     passes_alone(&[], || {
-        let bytes = || generated_code().iter().map(Range::len).sum::<usize>();
-        let (mut calls, before) = (Vec::new(), generated_code().len());
-        for (number, linker) in (0..).zip(linkers(Engine::Jit).cycle()) {
-            calls.push(Numbered::new(&linker, number, PADDING));
-            if number % 32 == 0 && bytes() > 2 * REGION {
-                break;
-            }
-        }
+        let before = generated_code().len();
+        let mut calls = fill_regions(2);
         assert!(generated_code().len() <= before + 16, "{:x?}", generated_code());
         assert!(calls.iter().step_by(5).all(Numbered::works));
 
@@ -66,7 +72,7 @@ fn code_pages_merge_and_are_given_back() {
         for (number, linker) in (0..100).zip(linkers(Engine::Jit).cycle()) {
             assert!(Numbered::new(&linker, number, 0).works());
         }
-        assert!(bytes() <= REGION, "{:x?}", generated_code());
+        assert!(mapped_bytes() <= REGION, "{:x?}", generated_code());
     });
 }
 

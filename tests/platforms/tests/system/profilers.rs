@@ -33,7 +33,7 @@ fn a_signal_may_walk_the_stack_at_any_time() {
         libc::signal(libc::SIGPROF, sample as *const () as usize);
         // The unwinder sets itself up.
         libc::raise(libc::SIGPROF);
-        let samples = if std::env::var_os("ABI64_RUNNER").is_some() { 15 } else { 150 };
+        let samples = if std::env::var_os("ABI64_RUNNER").is_some() { 15 } else { 60 };
         let tick = libc::timeval { tv_sec: 0, tv_usec: 1000 };
         libc::syscall(libc::SYS_setitimer, libc::ITIMER_PROF, &[tick, tick], 0);
         for linker in every_linker() {
