@@ -51,7 +51,7 @@ fn common_signatures() -> Vec<Signature> {
         (0..).filter_map(|draw| if draw % 3 == 0 { Some(random.scalars()) } else { random.next() });
     let is_accepted =
         |signature: &Signature| Variant::ALL.iter().all(|&variant| signature.plan(variant).is_ok());
-    draws.filter(is_accepted).take(cases as usize / 2).collect()
+    draws.filter(is_accepted).take(cases.div_ceil(4) as usize).collect()
 }
 
 fn compile(compiler: Compiler, out: &Path, text: &str) {

@@ -16,14 +16,19 @@ type Print = extern "C" fn(text: *const u8, length: usize);
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn run_generated(with_jit: usize, print: Print) -> usize {
     let engines = &[Engine::Interpreter, Engine::Jit][..1 + with_jit];
+    let suites = abi64_placement_tests::suites();
     let run = |suite| {
         // SAFETY: the caller's promise.
-        let report = unsafe { abi64_placement_tests::run(suite, engines, |_| ()) };
+        let report = unsafe {
+            let mut report = abi64_placement_tests::run(suite, engines, |_| ());
+            abi64_placement_tests::run_bridges(suite, &suites, engines, &mut report);
+            report
+        };
         let text = alloc::format!("{}:\n{report}\n", suite.name);
         print(text.as_ptr(), text.len());
         report.failures.len()
     };
-    abi64_placement_tests::suites().iter().map(run).sum()
+    suites.iter().map(run).sum()
 }
 
 /// Whether `Engine::Auto` takes the JIT.

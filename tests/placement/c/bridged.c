@@ -53,6 +53,7 @@ int PEER(check_printf)(Print *print) {
            1L, 2L, 3L, 4L, 5L, 6L, 7L, 8L, 9L, 1., 2., 3., 4., 5., 6., 7., 8., 9.L);
     PRINTS("b 2.5 -1   -1", "%3$s %2$.1Lf %1$ld %1$*4$ld", -1L, 2.5L, "b", 4);
     PRINTS("wide w caf\xc3\xa9 \xf0\x9f\x8e\xae", "%ls %lc %S %ls", L"wide", L'w', L"caf\u00e9", L"\U0001f3ae");
+    PRINTS("wi wide w", "%1$.2ls %1$ls %1$.1ls", L"wide");
     const wchar_t unended[2] = {'o', 'k'};
     PRINTS("ok o", "%.2ls %.*ls", unended, 1, unended);
 

@@ -5,7 +5,7 @@
 //!
 //! | | |
 //! |---|---|
-//! | `ABI64_CASES` | How many signatures per variant run on every path; 10. |
+//! | `ABI64_CASES` | How many signatures per variant run on every path; 10. A quarter as many more go through bridges. |
 //! | `ABI64_SEED` | Picks them; 1. |
 //! | `ABI64_SIGNATURES` | A file of signature text, one to a line, to use instead. |
 //! | `ABI64_STATIC` | 0 leaves out the static path, which takes most of the build's time. |

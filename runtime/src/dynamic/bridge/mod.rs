@@ -2,6 +2,7 @@
 
 mod conversion;
 mod formatted;
+mod translation;
 
 use super::engine::{self, Forwarding};
 use super::slots::with_slots;
