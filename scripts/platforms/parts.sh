@@ -35,8 +35,8 @@ check_macho_unwinding() {
     while read -r address _ name; do
         grep -qE "function offset=0x${address:8}, encoding[^=]*=0x03" <<<"$table" || die "$name has no DWARF unwind entry"
         count=$((count + 1))
-    done < <(llvm-nm-22 "$1" | grep -E ' _[^ ]*(interpret_call|Shim[^ ]*3run)')
-    [ "$count" -ge 3 ] || die "expected a shim and both routines of the interpreter in $1"
+    done < <(llvm-nm-22 "$1" | grep -E ' _[^ ]*(7entries5entry|10operations|Shim[^ ]*3run)')
+    [ "$count" -ge 100 ] || die "expected shims, entries and the interpreter in $1"
     echo "ok: $count routines have DWARF unwind entries"
 }
 

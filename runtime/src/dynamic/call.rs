@@ -42,7 +42,7 @@ impl Linker {
         result: &Type,
     ) -> Result<Value, Error> {
         // SAFETY: the caller's promise.
-        unsafe { self.invoke_once(target, arguments, None, result) }
+        unsafe { engine::invoke_once(self, target, arguments, None, result) }
     }
 
     /// The same for a variadic function, whose first `named` arguments come before the `...`.
@@ -74,64 +74,25 @@ impl Linker {
             return Err(wrong_count(named, arguments.len()));
         }
         // SAFETY: the caller's promise.
-        unsafe { self.invoke_once(target, arguments, Some(named), result) }
+        unsafe { engine::invoke_once(self, target, arguments, Some(named), result) }
     }
 
-    #[inline(always)]
-    unsafe fn invoke_once(
+    /// Checks the values one by one, and makes the call with steps of its own.
+    pub(super) unsafe fn invoke_by_pointer(
         &self,
         target: *const c_void,
         arguments: &[Value],
         named: Option<usize>,
         result: &Type,
     ) -> Result<Value, Error> {
-        // SAFETY: the caller's promise.
-        unsafe {
-            match engine::try_call_with_words(self, target, arguments, named, result) {
-                Some(value) => Ok(value),
-                None => self.invoke_with_any(target, arguments, named, result),
-            }
-        }
-    }
-
-    #[inline(never)]
-    unsafe fn invoke_with_any(
-        &self,
-        target: *const c_void,
-        arguments: &[Value],
-        named: Option<usize>,
-        result: &Type,
-    ) -> Result<Value, Error> {
-        if result.is_pinned() {
-            return Err(pinned_result());
-        }
-        // SAFETY: the caller's promise. A call that is made writes the result.
-        unsafe {
-            Value::try_produce(
-                result,
-                self.variant,
-                #[inline(always)]
-                move |buffer| {
-                    if engine::try_call_once(self, target, arguments, named, result, buffer) {
-                        return Ok(());
-                    }
-                    self.invoke_by_pointer(target, arguments, named, result, buffer)
-                },
-            )
-        }
-    }
-
-    #[cold]
-    unsafe fn invoke_by_pointer(
-        &self,
-        target: *const c_void,
-        arguments: &[Value],
-        named: Option<usize>,
-        result: &Type,
-        buffer: *mut c_void,
-    ) -> Result<(), Error> {
         check_count(arguments.len())?;
         check_result(result)?;
+        if result.is_pinned() {
+            return Err(error!(
+                Unsupported,
+                "a one-shot call cannot return a non-trivial class; prepare a `Call`"
+            ));
+        }
         for (index, value) in arguments.iter().enumerate() {
             check_parameter(value.ty(), false).map_err(|error| error.at_argument(index))?;
         }
@@ -139,7 +100,7 @@ impl Linker {
             Outline { parameters: arguments.iter().map(Value::ty), result, named, method: false };
         engine::with_caller(self, outline.clone(), |caller| {
             // SAFETY: the caller's promise.
-            unsafe { check_and_call(caller, self.variant, outline, target, arguments, buffer) }
+            unsafe { check_and_call(caller, self.variant, outline, target, arguments) }
         })
     }
 }
@@ -169,15 +130,9 @@ impl Call {
         target: *const c_void,
         arguments: &[Value],
     ) -> Result<Value, Error> {
-        let (outline, variant) = (self.signature.outline(), self.variant);
-        let result =
-            if outline.result.is_pinned() { const { &Type::VOID } } else { outline.result };
-        // SAFETY: the caller's promise. A call that is made writes the result.
-        unsafe {
-            Value::try_produce(result, variant, |buffer| {
-                check_and_call(&self.caller, variant, outline.clone(), target, arguments, buffer)
-            })
-        }
+        let outline = self.signature.outline();
+        // SAFETY: the caller's promise.
+        unsafe { check_and_call(&self.caller, self.variant, outline, target, arguments) }
     }
 
     /// Calls `target` with no checks. A panic or C++ exception may unwind out of it.
@@ -228,16 +183,14 @@ impl fmt::Debug for Call {
 
 /// # Safety
 ///
-/// `caller` must have been prepared for `outline`, `target` must have those types, and `buffer` must
-/// have room for a result that may be moved.
+/// `caller` must have been prepared for `outline`, and `target` must have those types.
 unsafe fn check_and_call<'a>(
     caller: &Caller,
     variant: Variant,
     outline: Outline<'a, impl Types<'a>>,
     target: *const c_void,
     values: &[Value],
-    mut buffer: *mut c_void,
-) -> Result<(), Error> {
+) -> Result<Value, Error> {
     let (count, in_place) = (outline.parameters.len(), outline.result.is_pinned());
     if values.len() != count + usize::from(in_place) {
         return Err(wrong_count(count + usize::from(in_place), values.len()));
@@ -252,18 +205,15 @@ unsafe fn check_and_call<'a>(
                 value.argument_address(ty, variant).map_err(|error| error.at_argument(index))?,
             );
         }
-        if in_place {
-            buffer = values[count].object_address().map_err(|error| error.at_argument(count))?;
-        }
         // SAFETY: each address is that of a value of its parameter's type.
-        unsafe { caller.call(target, addresses.as_ptr().cast(), buffer) };
-        Ok(())
+        let call = |buffer| unsafe { caller.call(target, addresses.as_ptr().cast(), buffer) };
+        if in_place {
+            call(values[count].object_address().map_err(|error| error.at_argument(count))?);
+            return Ok(Value::Void);
+        }
+        // SAFETY: the call writes the result.
+        unsafe { Value::produce(outline.result, variant, call) }
     })
-}
-
-#[cold]
-fn pinned_result() -> Error {
-    error!(Unsupported, "a one-shot call cannot return a non-trivial class; prepare a `Call`")
 }
 
 #[cold]

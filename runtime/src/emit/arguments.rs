@@ -35,7 +35,7 @@ pub const fn test_tags(code: &mut Code, tags: &[u8], variant: Variant, refusal: 
     let mut index = 0;
     while index < tags.len() {
         let value = At(ARRAY, index as i32 * tagged::SIZE);
-        code.load(View::Byte, 9, value);
+        code.load_byte(9, value);
         match index {
             0 => code.push(Instruction::CompareWith(9, tags[index])),
             _ => code.push(Instruction::AlsoCompareWith(9, tags[index])),

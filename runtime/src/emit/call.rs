@@ -198,6 +198,7 @@ const fn store_result(code: &mut Code, result: &Placement) {
 }
 
 /// Moves the result's address and the target out of the arguments' way, and makes room.
+#[inline(always)]
 const fn prepare(code: &mut Code, plan: &Plan, target: Reg) {
     if let (Passing::InPlace, Location::X { first, .. }) =
         (plan.result.passing, plan.result.location)

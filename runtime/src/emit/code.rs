@@ -73,6 +73,15 @@ impl<'a> Code<'a> {
         self.transfer(true, view, register, at);
     }
 
+    /// [`load`](Self::load) of a byte, which never pairs. Most of its encoding folds away.
+    #[inline(always)]
+    pub const fn load_byte(&mut self, register: Reg, at: At) {
+        if at.0 == SP || !View::Byte.scales(at.1) {
+            return self.load(View::Byte, register, at);
+        }
+        self.push(Instruction::Transfer(Transfer::single(false, View::Byte, register, at.0, at.1)));
+    }
+
     #[inline(never)]
     const fn transfer(&mut self, store: bool, view: View, register: Reg, At(base, offset): At) {
         let next = Transfer::single(store, view, register, base, offset);

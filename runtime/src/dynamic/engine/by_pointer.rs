@@ -11,25 +11,16 @@ pub unsafe fn invoke(call: &Call, target: *const c_void, values: &[Value]) -> Re
     unsafe { call.invoke_by_pointer(target, values) }
 }
 
-pub unsafe fn try_call_with_words(
-    _: &Linker,
-    _: *const c_void,
-    _: &[Value],
-    _: Option<usize>,
-    _: &Type,
-) -> Option<Value> {
-    None
-}
-
-pub unsafe fn try_call_once(
-    _: &Linker,
-    _: *const c_void,
-    _: &[Value],
-    _: Option<usize>,
-    _: &Type,
-    _: *mut c_void,
-) -> bool {
-    false
+#[inline]
+pub unsafe fn invoke_once(
+    linker: &Linker,
+    target: *const c_void,
+    values: &[Value],
+    named: Option<usize>,
+    result: &Type,
+) -> Result<Value, Error> {
+    // SAFETY: the caller's promise.
+    unsafe { linker.invoke_by_pointer(target, values, named, result) }
 }
 
 pub fn delivers_values(_: &Signature) -> bool {

@@ -1,13 +1,10 @@
 //! What carries out calls and callbacks. Each backend offers the same items:
 //!
 //! - `prepare_call` gives a `Caller` of pointers, and `with_caller` lends one for a borrowed signature.
-//! - `invoke` makes a checked call.
-//! - `try_call_once` makes a one-shot call, and `try_call_with_words` is the part of it worth inlining.
+//! - `invoke` and `invoke_once` make checked calls. What they have no loader for goes to
+//!   `invoke_by_pointer`, which checks the values one by one and so finds any error.
 //! - `prepare_callback` gives a `Receiver`. It can have [`Delivery::Values`] if `delivers_values`.
 //! - `prepare_bridge` gives a [`Forwarding`], and perhaps the `BridgeCode` for it.
-//!
-//! A function that tries may decline and make no call. The values are then checked one by one, which
-//! finds any error, and go by pointer.
 
 use core::ffi::c_void;
 

@@ -5,7 +5,6 @@ use super::{Repr, Type};
 use crate::Variant;
 #[cfg(target_arch = "aarch64")]
 use {
-    super::node::Node,
     crate::layout::{Layout, Members},
     crate::plan::Classified,
 };
@@ -22,15 +21,17 @@ impl Type {
     #[inline(always)]
     pub(crate) fn is_passed_like(&self, other: &Self) -> bool {
         #[inline(never)]
-        fn alike(a: &Node, b: &Node) -> bool {
+        fn alike(a: &Type, b: &Type) -> bool {
+            let (Some(a), Some(b)) = (a.node(), b.node()) else {
+                return a.is_va_list() && b.is_va_list();
+            };
             let same = |(a, b): (&Classified, &Classified)| a.layout == b.layout;
             a.flaws == b.flaws && a.classified.iter().zip(&b.classified).all(same)
         }
-        match (&self.0, &other.0) {
-            (Repr::Scalar(a), Repr::Scalar(b)) => a == b,
-            (Repr::Node(a), Repr::Node(b)) => alike(a, b),
-            (a, b) => matches!((a, b), (Repr::VaList, Repr::VaList)),
+        if let (Some(a), Some(b)) = (self.as_scalar(), other.as_scalar()) {
+            return a == b;
         }
+        alike(self, other)
     }
 
     /// A number that is the same for types that are [passed alike](Self::is_passed_like).

@@ -273,23 +273,23 @@ impl Type {
         (flaw != Flaw::UnlikeRust || self.layout(variant).members != Members::Empty).then_some(flaw)
     }
 
-    /// The classification, if a function of `variant` can return this type.
+    /// The classification, if `variant` can pass this type and its bytes can be moved.
     #[cfg(target_arch = "aarch64")]
     #[inline]
     pub(crate) fn passable(&self, variant: Variant) -> Option<&Classified> {
-        let is_array = self.node().is_some_and(|node| matches!(node.form, Form::Array(..)));
-        (!is_array && self.flaw(variant).is_none()).then(|| self.classified(variant))
+        match self.node() {
+            Some(node) if node.is_plain[variant as usize] => {
+                Some(&node.classified[variant as usize])
+            }
+            Some(Node { form: Form::Array(..), .. }) => None,
+            _ => self.usable(variant).ok().filter(|_| !self.is_pinned()),
+        }
     }
 
-    /// Whether this is a C type that `variant` can use, whose aggregates hold their own bytes.
+    /// Whether this is a C type that `variant` can pass, whose aggregates hold their own bytes.
     #[inline]
     pub(crate) fn has_inline_values(&self, variant: Variant) -> bool {
-        self.node().is_some_and(|node| {
-            let layout = &node.classified[variant as usize].layout;
-            node.flaws[variant as usize].is_none()
-                && layout.class.is_none()
-                && !tagged::is_on_heap(layout.size, layout.align)
-        })
+        self.node().is_some_and(|node| node.is_plain[variant as usize])
     }
 
     /// Whether this is a C++ class whose bytes must not be moved.

@@ -4,6 +4,7 @@ use super::shared::SharedNode;
 use super::{Record, Repr, Type};
 use crate::Variant;
 use crate::dynamic::{Error, error};
+use crate::emit::tagged;
 use crate::layout::{Kind, Layout, Member, RecordBuilder, Scalar};
 use crate::plan::Classified;
 use alloc::boxed::Box;
@@ -51,6 +52,8 @@ pub struct Node {
     /// Each field's offset in bits, if this is a record.
     pub offsets: Box<[[u64; 3]]>,
     pub flaws: [Option<Flaw>; 3],
+    /// Whether it is no array or class, has no flaw, and fits inside an `Aggregate`. Calls ask often.
+    pub is_plain: [bool; 3],
     /// The alignment that attributes ask for, which MSVC never packs away.
     required_align: u32,
     depth: usize,
@@ -78,6 +81,7 @@ impl Node {
             classified: [*Classified::of(Scalar::Void, Variant::Aapcs64); 3],
             offsets: Box::default(),
             flaws: [None; 3],
+            is_plain: [false; 3],
             required_align: 0,
             depth: 1,
             members: 0,
@@ -118,7 +122,13 @@ impl Node {
         (Self { form, ..node }, fits)
     }
 
-    pub fn into_type(self) -> Type {
+    pub fn into_type(mut self) -> Type {
+        self.is_plain = core::array::from_fn(|variant| {
+            let layout = &self.classified[variant].layout;
+            !matches!(self.form, Form::Array(..))
+                && (layout.class, self.flaws[variant]) == (None, None)
+                && !tagged::is_on_heap(layout.size, layout.align)
+        });
         Type(Repr::Node(SharedNode::new(self)))
     }
 

@@ -90,29 +90,10 @@ impl Value {
         variant: Variant,
         fill: impl FnOnce(*mut c_void),
     ) -> Result<Self, Error> {
-        let fill = |buffer| {
-            fill(buffer);
-            Ok(())
-        };
-        // SAFETY: the caller's promise.
-        unsafe { Self::try_produce(ty, variant, fill) }
-    }
-
-    /// The same, for a `fill` that may fail.
-    ///
-    /// # Safety
-    ///
-    /// The same, unless it fails.
-    #[inline(always)]
-    pub(in crate::dynamic) unsafe fn try_produce(
-        ty: &Type,
-        variant: Variant,
-        fill: impl FnOnce(*mut c_void) -> Result<(), Error>,
-    ) -> Result<Self, Error> {
         match Form::of(ty, variant) {
             Form::Scalar(scalar) => {
                 let mut payload = Payload::uninit();
-                fill(payload.as_mut_ptr().cast())?;
+                fill(payload.as_mut_ptr().cast());
                 // SAFETY: the caller's promise.
                 Ok(unsafe {
                     match scalar {
@@ -123,7 +104,7 @@ impl Value {
             }
             Form::Inline => {
                 let mut place = Place::ZERO;
-                fill((&raw mut place).cast())?;
+                fill((&raw mut place).cast());
                 let ty = ManuallyDrop::new(ty.clone());
                 Ok(Self::Aggregate(Aggregate { place, ty, variant, is_on_heap: false }))
             }
@@ -149,14 +130,16 @@ impl Value {
     fn produce_unusual(
         ty: &Type,
         variant: Variant,
-        fill: impl FnOnce(*mut c_void) -> Result<(), Error>,
+        fill: impl FnOnce(*mut c_void),
     ) -> Result<Self, Error> {
         if ty.is_va_list() {
             let mut list = RawVaList::on_stack(variant, ptr::null_mut());
-            return fill((&raw mut list.cursor).cast()).map(|()| Self::VaList(list));
+            fill((&raw mut list.cursor).cast());
+            return Ok(Self::VaList(list));
         }
         let mut aggregate = Aggregate::zeroed(ty, variant)?;
-        fill(aggregate.as_mut_ptr()).map(|()| Self::Aggregate(aggregate))
+        fill(aggregate.as_mut_ptr());
+        Ok(Self::Aggregate(aggregate))
     }
 
     /// The fixed-size scalar whose values `ty` takes, if it is one.

@@ -79,6 +79,7 @@ impl Drop for Aggregate {
         // aggregates that a loader makes own neither, and are never dropped.
         unsafe {
             if let Some(bytes) = self.heap() {
+                core::hint::cold_path();
                 dealloc(bytes, heap_layout(&self.ty, self.variant));
             }
             ManuallyDrop::drop(&mut self.ty);

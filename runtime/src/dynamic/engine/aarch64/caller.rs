@@ -150,9 +150,24 @@ fn x18_source(linker: &Linker) -> Result<Option<GetThreadBlock>, Error> {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn prepare_call(linker: &Linker, signature: &Signature) -> Result<Caller, Error> {
-    let x18 = x18_source(linker)?;
+    #[inline(never)]
+    fn wrapped(
+        linker: &Linker,
+        signature: &Signature,
+        get: GetThreadBlock,
+    ) -> Result<Caller, Error> {
+        Ok(prepare_bare(linker, signature)?.with_x18(get))
+    }
+    match x18_source(linker)? {
+        None => prepare_bare(linker, signature),
+        Some(get) => wrapped(linker, signature, get),
+    }
+}
+
+#[inline(always)]
+fn prepare_bare(linker: &Linker, signature: &Signature) -> Result<Caller, Error> {
     let share = |is_generated, state: &mut super::State| {
         let key = Key { purpose: Purpose::Call, variant: linker.variant, is_generated };
         state.cache.share(key, signature, || Routine::build(key, signature, &mut state.arena))
@@ -161,11 +176,7 @@ pub fn prepare_call(linker: &Linker, signature: &Signature) -> Result<Caller, Er
     let Routine { way, checked, .. } = *shared.routine();
     let checked =
         checked.map_or(Checked::BY_POINTER, |way| Checked::new(way, signature, linker.variant));
-    let caller = Caller { raw: way, checked, owner: Owner::Cache(shared) };
-    Ok(match x18 {
-        Some(get) => caller.with_x18(get),
-        None => caller,
-    })
+    Ok(Caller { raw: way, checked, owner: Owner::Cache(shared) })
 }
 
 /// Lends `work` an interpreted caller that nobody shares.

@@ -21,7 +21,7 @@ pub use caller::{Caller, prepare_call, with_caller};
 pub use checked::invoke;
 use core::cell::UnsafeCell;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
-pub use one_shot::{try_call_once, try_call_with_words};
+pub use one_shot::invoke_once;
 pub use receiver::{Receiver, delivers_values, prepare_callback};
 use routine::Failure;
 use trampolines::Trampolines;

@@ -4,7 +4,7 @@ use super::entries::{call_entry, call_entry_of_shape};
 use super::interpreter::{IMAGES, image};
 use super::routine::{Way, checked_shape};
 use crate::dynamic::value::Payload;
-use crate::dynamic::{Linker, Signature, Type, Value};
+use crate::dynamic::{Error, Linker, Signature, Type, Value};
 use crate::emit::{EntryFn, Loader, Optional, frame};
 use crate::layout::Scalar;
 use crate::plan::{Classified, Location, Passing, Planner, Position, Word, Words, must_keep_x18};
@@ -58,82 +58,101 @@ fn is_bare(linker: &Linker, target: *const c_void) -> bool {
         && !target.is_null()
 }
 
-/// Makes a call whose arguments are all [`Word`]s, and whose result is a scalar.
+/// Only the commonest calls are inlined: those of [`Word`]s, with a scalar result.
 ///
 /// # Safety
 ///
-/// As for a raw call with the types of the values. There must be `named` of them at least.
+/// As for [`Linker::invoke`]. There must be `named` values at least.
 #[inline(always)]
-pub unsafe fn try_call_with_words(
+pub unsafe fn invoke_once(
     linker: &Linker,
     target: *const c_void,
     values: &[Value],
     named: Option<usize>,
     result: &Type,
-) -> Option<Value> {
-    let scalar = result.as_scalar().filter(|_| is_bare(linker, target))?;
+) -> Result<Value, Error> {
     let (variant, mut image) = (linker.variant, Image::EMPTY);
     let (tables, mut planner) = (&TABLES[variant as usize], Planner::resume(variant, 0, 0, 0));
-    let (named, tail, position) = match named {
+    let (first, tail, position) = match named {
         Some(named) => (&values[..named], &values[named..], Position::Named),
         None => (values, &[][..], Position::Fixed),
     };
-    for value in named {
-        image.place_word(&mut planner, &tables.words[position as usize], value)?;
+    if let Some(scalar) = result.as_scalar()
+        && is_bare(linker, target)
+        && image.place_words(&mut planner, &tables.words[position as usize], first)
+        && image.place_words(&mut planner, &tables.words[Position::Unnamed as usize], tail)
+    {
+        let ((entry, scalar), mut payload) = (tables.results[scalar as usize], Payload::uninit());
+        // SAFETY: the caller's promise.
+        return Ok(unsafe {
+            image.call(planner.next_stack, entry, target, payload.as_mut_ptr().cast());
+            Value::from_payload(scalar, payload)
+        });
     }
-    for value in tail {
-        image.place_word(&mut planner, &tables.words[Position::Unnamed as usize], value)?;
-    }
-    let (entry, scalar) = tables.results[scalar as usize];
-    let mut payload = Payload::uninit();
     // SAFETY: the caller's promise.
-    unsafe {
-        image.call(&planner, entry, target, payload.as_mut_ptr().cast());
-        Some(Value::from_payload(scalar, payload))
-    }
+    unsafe { invoke_with_any(&(linker, target, values, named, result)) }
 }
 
-/// Makes any call that is valid, bare and has room.
-///
-/// # Safety
-///
-/// The same, and `buffer` must have room for the result.
+/// What [`invoke_once`] was given. Behind a reference, it takes one register while it waits.
+type Given<'a> = (&'a Linker, *const c_void, &'a [Value], Option<usize>, &'a Type);
+
+/// For a call that must be refused, sets x18 or needs more room.
+#[cold]
 #[inline(never)]
-pub unsafe fn try_call_once(
-    linker: &Linker,
-    target: *const c_void,
-    values: &[Value],
-    named: Option<usize>,
-    result: &Type,
-    buffer: *mut c_void,
-) -> bool {
-    let (variant, mut image) = (linker.variant, Image::EMPTY);
-    let mut copies = [MaybeUninit::uninit(); ROOM];
-    let mut place = || {
-        let (mut planner, ref returned) = *result.passable(variant)?.start().as_ref().ok()?;
-        let entry = call_entry(Loader::Lowering, returned);
-        if let (Passing::InPlace, Location::X { first: ..8, .. }) =
-            (returned.passing, returned.location)
-        {
-            image.put_word(returned.location, buffer.expose_provenance() as u64)?;
-        }
-        let (words, mut copies) = (&TABLES[variant as usize].words, &mut copies[..]);
-        for (index, value) in values.iter().enumerate() {
-            let position = Position::of(index, named);
-            let words = &words[position as usize];
-            if words[usize::from(value.tag())].is_word() {
-                image.place_word(&mut planner, words, value)?;
-            } else {
-                image.place_other(&mut planner, value, position, &mut copies)?;
-            }
-        }
-        Some((planner, entry))
-    };
-    let is_possible = is_bare(linker, target) && values.len() <= Signature::MAX_ARGUMENTS;
-    let Some((planner, entry)) = is_possible.then(&mut place).flatten() else { return false };
+unsafe fn decline(&(linker, target, values, named, result): &Given) -> Result<Value, Error> {
     // SAFETY: the caller's promise.
-    unsafe { image.call(&planner, entry, target, buffer) };
-    true
+    unsafe { linker.invoke_by_pointer(target, values, named, result) }
+}
+
+#[inline(never)]
+unsafe fn invoke_with_any(given: &Given) -> Result<Value, Error> {
+    let (linker, target, values, named, result) = *given;
+    // SAFETY: the caller's promise.
+    let decline = || unsafe { decline(given) };
+    let (variant, mut image) = (linker.variant, Image::EMPTY);
+    let is_possible = is_bare(linker, target) && values.len() <= Signature::MAX_ARGUMENTS;
+    let (Some(Ok((planner, returned))), true) =
+        (result.passable(variant).map(Classified::start), is_possible)
+    else {
+        return decline();
+    };
+    let mut copies = [MaybeUninit::uninit(); ROOM];
+    let (words, mut planner, mut copies) =
+        (&TABLES[variant as usize].words, *planner, &mut copies[..]);
+    for (index, value) in values.iter().enumerate() {
+        let position = Position::of(index, named);
+        let words = &words[position as usize];
+        let placed = match words[usize::from(value.tag())].is_word() {
+            true => image.place_word(&mut planner, words, value),
+            false => image.place_other(&mut planner, value, position, &mut copies),
+        };
+        if placed.is_none() {
+            return decline();
+        }
+    }
+    let entry = call_entry(Loader::Lowering, returned);
+    // Microsoft's C++ passes the address of some results first.
+    let is_first = variant == Variant::Microsoft
+        && returned.is_indirect()
+        && returned.location == Location::X { first: 0, count: 1 };
+    let (image, stack) = (&mut image, planner.next_stack);
+    // SAFETY: the caller's promise. The call writes the result.
+    unsafe {
+        Value::produce(
+            result,
+            variant,
+            #[inline(always)]
+            move |buffer| {
+                if is_first {
+                    image.put_word(
+                        Location::X { first: 0, count: 1 },
+                        buffer.expose_provenance() as u64,
+                    );
+                }
+                image.call(stack, entry, target, buffer);
+            },
+        )
+    }
 }
 
 impl Image {
@@ -143,17 +162,21 @@ impl Image {
     ///
     /// The image must hold the arguments of `target`, and `entry` store its result in `buffer`.
     #[inline(always)]
-    unsafe fn call(
-        &self,
-        planner: &Planner,
-        entry: EntryFn,
-        target: *const c_void,
-        buffer: *mut c_void,
-    ) {
-        let stack = Optional::new(core::ptr::without_provenance(planner.next_stack as usize));
+    unsafe fn call(&self, stack: u32, entry: EntryFn, target: *const c_void, buffer: *mut c_void) {
+        let stack = Optional::new(core::ptr::without_provenance(stack as usize));
         let way = Way { entry: entry as _, context: load_image as _ };
         // SAFETY: the caller's promise.
         unsafe { way.enter(stack, buffer, core::ptr::from_ref(self).cast(), target) };
+    }
+
+    #[inline(always)]
+    fn place_words(&mut self, planner: &mut Planner, words: &Words, values: &[Value]) -> bool {
+        for value in values {
+            if self.place_word(planner, words, value).is_none() {
+                return false;
+            }
+        }
+        true
     }
 
     #[inline(always)]
@@ -176,7 +199,7 @@ impl Image {
     }
 
     /// A copy that the callee is to have is cut from the front of `copies`.
-    #[inline(always)]
+    #[inline(never)]
     fn place_other(
         &mut self,
         planner: &mut Planner,
