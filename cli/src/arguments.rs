@@ -115,6 +115,10 @@ pub struct Preprocessing {
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
     pub macros: Vec<String>,
 
+    /// Undefine a predefined macro
+    #[arg(short = 'U', value_name = "NAME")]
+    pub undefined: Vec<String>,
+
     /// Take a variant's system headers from here, in place of the built-in ones
     #[arg(long = "sysroot", value_name = "VARIANT=DIRECTORY", value_parser = sysroot, conflicts_with = "cc")]
     pub sysroots: Vec<(Variant, PathBuf)>,

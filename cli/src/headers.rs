@@ -259,8 +259,9 @@ fn read_as(
     folders.for_each(|folder| _ = set.include_folder(folder));
 
     let definitions = options.macros.iter().map(|it| it.split_once('=').unwrap_or((it, "1")));
-    let definitions: String =
+    let mut definitions: String =
         definitions.map(|(name, body)| format!("#define {name} {body}\n")).collect();
+    definitions.extend(options.undefined.iter().map(|name| format!("#undef {name}\n")));
     set.add(format!("#line 1 \"-D\"\n{definitions}"))
         .map_err(|error| (error.clone(), Failure::new(error)))?;
     for source in sources {

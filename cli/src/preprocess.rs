@@ -27,6 +27,7 @@ impl Preprocessing {
         command.args(words).args(["-E", "-w", "-xc", "-"]);
         command.args(self.directories.iter().flat_map(|directory| ["-I", directory]));
         command.args(self.macros.iter().flat_map(|definition| ["-D", definition]));
+        command.args(self.undefined.iter().flat_map(|name| ["-U", name]));
 
         let mut text = String::new();
         for source in sources {

@@ -4,7 +4,7 @@ use crate::{Outcome, column, command, feed, run};
 use std::process::Command;
 
 /// The kinds of difference that are listed for `name`.
-fn kinds(outcome: &Outcome, name: &str) -> String {
+pub fn kinds(outcome: &Outcome, name: &str) -> String {
     let json = outcome.json();
     let function = json["functions"].as_array().unwrap().iter().find(|it| it["name"] == name);
     function.map_or(String::new(), |function| column(&function["differences"], "kind").join(" "))

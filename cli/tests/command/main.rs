@@ -3,6 +3,7 @@
 mod diff;
 mod explain;
 mod manual;
+mod platforms;
 mod shell;
 #[cfg(target_arch = "aarch64")]
 mod shims;

@@ -4,6 +4,7 @@
 use super::Declarations;
 use super::ctype::{CType, Rule};
 use super::lower::placed;
+use super::names::{Names, Table};
 use super::reading::{Additions, Reading, Stop};
 use crate::dynamic::error;
 use crate::{Error, Variant};
@@ -105,12 +106,14 @@ impl Declarations {
         })
     }
 
-    /// The names that any reading lists, each once.
-    pub(super) fn listed<'a, List: Iterator<Item = &'a str>>(
+    /// The names of the `wanted` entries in any reading's table, each once.
+    pub(super) fn listed<'a, T: 'a>(
         &'a self,
-        list: impl Fn(&'a Reading) -> List,
+        table: fn(&Names) -> &Table<T>,
+        wanted: fn(&T) -> bool,
     ) -> impl Iterator<Item = &'a str> {
         let (mut seen, is_forked) = (BTreeSet::new(), self.readings.len() > 1);
-        self.readings.iter().flat_map(list).filter(move |name| !is_forked || seen.insert(*name))
+        let entries = self.readings.iter().flat_map(move |it| table(&it.names).listed());
+        entries.filter(move |it| wanted(it.1) && (!is_forked || seen.insert(it.0))).map(|it| it.0)
     }
 }

@@ -243,11 +243,8 @@ impl Declarations {
 
     /// Every typedef and then every tag, in order, as in `Vec3` and `struct point`.
     pub fn types(&self) -> impl Iterator<Item = (String, CType)> {
-        let is_typedef =
-            |it: &Reading, name| matches!(it.names.ordinary.get(name), Some(Name::Typedef(_)));
-        let typedefs = self
-            .listed(move |it| it.names.ordinary.listed().filter(move |name| is_typedef(it, name)));
-        let tags = self.listed(|it| it.names.tags.listed()).filter_map(|name| {
+        let typedefs = self.listed(|it| &it.ordinary, |it| matches!(it, Name::Typedef(_)));
+        let tags = self.listed(|it| &it.tags, |_| true).filter_map(|name| {
             let tag =
                 self.readings.iter().find_map(|it| it.names.tags.get(name)?.node.tag.as_ref())?;
             Some(format!("{} {name}", tag.keyword))
@@ -289,12 +286,10 @@ impl Declarations {
 
     /// Every name that has a [`value`](Self::value): those that are declared, and then the macros, in order.
     pub fn constants(&self) -> impl Iterator<Item = (&str, Constant)> {
-        let names = self.listed(|it| {
-            let mut macros: Vec<_> = it.macros.own_macros().collect();
-            macros.sort_unstable();
-            let declared = it.names.ordinary.listed().filter(|name| it.macros.body(name).is_none());
-            declared.chain(macros.into_iter().map(|(_, name)| name))
-        });
+        let macros = self.readings.iter().flat_map(|it| it.macros.own_macros());
+        let declared = self.listed(|it| &it.ordinary, |it| !matches!(it, Name::Typedef(_)));
+        let mut seen = alloc::collections::BTreeSet::new();
+        let names = declared.chain(macros).filter(move |name| seen.insert(*name));
         names.filter_map(|name| Some((name, self.value(name).ok()?)))
     }
 
@@ -322,10 +317,7 @@ impl Declarations {
     }
 
     fn objects(&self) -> impl Iterator<Item = Found<'_>> {
-        let is_object =
-            |it: &Reading, name| matches!(it.names.ordinary.get(name), Some(Name::Object(_)));
-        let names = self
-            .listed(move |it| it.names.ordinary.listed().filter(move |name| is_object(it, name)));
+        let names = self.listed(|it| &it.ordinary, |it| matches!(it, Name::Object(_)));
         names.filter_map(|name| self.object(name, "").ok())
     }
 }

@@ -44,33 +44,50 @@ pub struct Enumerator {
 /// One name space.
 #[derive(Clone)]
 pub struct Table<T> {
-    /// Each with whether it comes from a built-in header.
-    entries: Map<Arc<str>, (T, bool)>,
-    /// The names that are not built in.
-    order: Vec<Arc<str>>,
+    places: Map<Arc<str>, u32>,
+    /// In the order of first declaration, which is also the quickest to free them in.
+    entries: Vec<Entry<T>>,
+}
+
+#[derive(Clone)]
+struct Entry<T> {
+    name: Arc<str>,
+    value: T,
+    is_built_in: bool,
 }
 
 impl<T> Default for Table<T> {
     fn default() -> Self {
-        Self { entries: Map::default(), order: Vec::new() }
+        Self { places: Map::default(), entries: Vec::new() }
     }
 }
 
 impl<T> Table<T> {
     pub fn get(&self, name: &str) -> Option<&T> {
-        self.entries.get(name).map(|entry| &entry.0)
+        self.entry(name).map(|entry| &entry.value)
     }
 
-    pub fn listed(&self) -> impl Iterator<Item = &str> {
-        self.order.iter().map(|name| &**name)
+    /// What is not built in.
+    pub fn listed(&self) -> impl Iterator<Item = (&str, &T)> {
+        self.entries.iter().filter(|it| !it.is_built_in).map(|it| (&*it.name, &it.value))
+    }
+
+    fn entry(&self, name: &str) -> Option<&Entry<T>> {
+        self.places.get(name).map(|&place| &self.entries[place as usize])
+    }
+
+    fn set(&mut self, entry: Entry<T>) {
+        let place = *self.places.entry(entry.name.clone()).or_insert(self.entries.len() as u32);
+        match self.entries.get_mut(place as usize) {
+            Some(old) => *old = entry,
+            None => self.entries.push(entry),
+        }
     }
 
     fn extend(&mut self, additions: Self) {
-        if self.entries.is_empty() {
-            *self = additions;
-        } else {
-            self.entries.extend(additions.entries);
-            self.order.extend(additions.order);
+        match self.entries.is_empty() {
+            true => *self = additions,
+            false => additions.entries.into_iter().for_each(|entry| self.set(entry)),
         }
     }
 }
@@ -96,26 +113,23 @@ pub struct Layer<'a, T> {
 }
 
 impl<T> Layer<'_, T> {
-    fn entry(&self, name: &str) -> Option<&(T, bool)> {
-        self.new.entries.get(name).or_else(|| self.old.entries.get(name))
+    fn entry(&self, name: &str) -> Option<&Entry<T>> {
+        self.new.entry(name).or_else(|| self.old.entry(name))
     }
 
     pub fn get(&self, name: &str) -> Option<&T> {
-        self.entry(name).map(|entry| &entry.0)
+        self.entry(name).map(|entry| &entry.value)
     }
 
     /// What a new declaration must agree with. The built-in headers declare more than each real one
     /// does, so the text overrules them.
     pub fn binding(&self, name: &str) -> Option<&T> {
-        self.entry(name).filter(|entry| !entry.1).map(|entry| &entry.0)
+        self.entry(name).filter(|entry| !entry.is_built_in).map(|entry| &entry.value)
     }
 
     pub fn set(&mut self, name: Arc<str>, value: T, is_built_in: bool) {
-        let is_listed = self.binding(&name).is_some();
-        if !is_listed && !is_built_in {
-            self.new.order.push(name.clone());
-        }
-        self.new.entries.insert(name, (value, is_built_in && !is_listed));
+        let is_built_in = is_built_in && self.binding(&name).is_none();
+        self.new.set(Entry { name, value, is_built_in });
     }
 }
 

@@ -7,6 +7,7 @@ use super::names::{Name, Names, Scope};
 use super::platform::{self, Folders, Search};
 use crate::dynamic::error;
 use crate::{Error, Variant};
+use abi64_syntax::tree::Form;
 use abi64_syntax::{self as syntax, Fault, Header, Parser, Preprocessor, State, Store};
 use alloc::string::String;
 
@@ -129,15 +130,19 @@ impl Reading {
     }
 
     /// What `name` stands for, also through macros such as `#define open open64`.
-    pub fn find<'a: 'n, 'n>(&'a self, mut name: &'n str) -> Option<&'a Name> {
-        for _ in 0..8 {
-            if let Some(found) = self.names.ordinary.get(name) {
-                return Some(found);
-            }
-            let mut body = self.macros.body(name)?;
-            name = body.next().filter(|_| body.next().is_none())?;
-        }
-        None
+    pub fn find(&self, name: &str) -> Option<&Name> {
+        self.names.ordinary.get(name).or_else(|| {
+            self.macros.body(name).map(drop)?;
+            let expanded = self.query(name, |parser, _| {
+                let tree = parser.expression(&|_| None)?;
+                Ok(self
+                    .names
+                    .ordinary
+                    .get(tree.start.text)
+                    .filter(|_| matches!(tree.form, Form::Name)))
+            });
+            expanded.ok()?
+        })
     }
 
     pub fn c_type(&self, text: &str) -> Result<CType, Error> {

@@ -97,9 +97,16 @@ impl<'a> Condition<'_, 'a> {
             (Kind::Word, _) => Some(Integer::int(0)),
             (Kind::Number, _) => literal::integer(&token, 64, 64),
             (Kind::Character, text) => {
-                let is_ascii = !text.contains('\\') || text.len() <= 4;
-                let signed = is_ascii || self.preprocessor.find("__CHAR_UNSIGNED__")?.is_none();
-                literal::character(&token, Width { bits: 8, signed }, Width::INT)
+                let sign =
+                    if text.starts_with('L') { "__WCHAR_UNSIGNED__" } else { "__CHAR_UNSIGNED__" };
+                let signed =
+                    self.preprocessor.find(sign)?.is_none() && !text.starts_with(['u', 'U']);
+                let value = literal::character(
+                    &token,
+                    Width { bits: 8, signed },
+                    Width { bits: 32, signed },
+                );
+                value.map(|value| value.converted(Width { bits: 64, signed }))
             }
             _ => None,
         };

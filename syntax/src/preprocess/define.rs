@@ -88,11 +88,12 @@ impl<'a> Preprocessor<'a> {
                     .position(|name| *name == text)
                     .map_or(Role::Itself, |at| Role::Parameter(at as u16)),
             };
+            let gap = if index == 0 { Gap::None } else { token.gap };
             let start = made.texts.len() as u32;
             made.texts += token.text;
             made.parts.push(Part {
                 kind: token.kind,
-                gap: token.gap,
+                gap,
                 role,
                 start,
                 end: made.texts.len() as u32,

@@ -6,8 +6,8 @@ use crate::lexer::Lexer;
 use crate::token::{Kind, Origin, Token, spell};
 
 const MAX_DEPTH: usize = 200;
-/// How often headers may be read in one run, and how many bytes of them.
-const MAX_INCLUSIONS: usize = 1 << 14;
+/// How often a run may look for a header, and how many bytes of them it may read.
+const MAX_INCLUSIONS: usize = 1 << 15;
 const MAX_INCLUDED_BYTES: usize = 128 << 20;
 
 /// A header that was found.
@@ -115,16 +115,9 @@ impl<'a> Preprocessor<'a> {
             ));
         }
         let text = self.keep(self.headers.read(&header)?);
-        self.budget.inclusions += 1;
         self.budget.included_bytes += text.len();
-        if self.budget.inclusions > MAX_INCLUSIONS
-            || self.budget.included_bytes > MAX_INCLUDED_BYTES
-        {
-            return Err(error!(
-                Limit,
-                "the text reads more than {MAX_INCLUSIONS} headers, or {} MiB of them; give them include guards, or add them in parts",
-                MAX_INCLUDED_BYTES >> 20
-            ));
+        if self.budget.included_bytes > MAX_INCLUDED_BYTES {
+            return Err(too_many(format_args!("{} MiB of", MAX_INCLUDED_BYTES >> 20)));
         }
         let source = Source::new(
             text,
@@ -142,6 +135,10 @@ impl<'a> Preprocessor<'a> {
         is_next: bool,
         is_question: bool,
     ) -> Result<Header, Error> {
+        self.budget.inclusions += 1;
+        if self.budget.inclusions > MAX_INCLUSIONS {
+            return Err(too_many(MAX_INCLUSIONS));
+        }
         let tokens = match operand.first() {
             Some(first) if first.kind == Kind::Word => self.expand_list(operand)?,
             _ => operand.into(),
@@ -174,4 +171,11 @@ impl<'a> Preprocessor<'a> {
     pub(super) fn read_once(&mut self) {
         self.new.guards.extend(self.source.header.map(|it| (it.identity.as_str().into(), None)));
     }
+}
+
+fn too_many(most: impl std::fmt::Display) -> Error {
+    error!(
+        Limit,
+        "the text includes more than {most} headers; give them include guards, or add them in parts"
+    )
 }

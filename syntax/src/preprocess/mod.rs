@@ -82,12 +82,13 @@ impl State {
         self.macros.get(name).is_some_and(Option::is_some)
     }
 
-    /// The object-like macros that are not built in, each with its rank in the text.
-    pub fn own_macros(&self) -> impl Iterator<Item = (u64, &str)> {
+    /// The object-like macros that are not built in, in the order of their definitions.
+    pub fn own_macros(&self) -> impl Iterator<Item = &str> {
         let defined = self.macros.iter().filter_map(|(name, it)| Some((it.as_ref()?, &**name)));
-        defined
-            .filter(|(it, _)| it.form == Form::Object && !it.is_built_in)
-            .map(|(it, name)| (it.rank, name))
+        let mut own: Vec<_> =
+            defined.filter(|(it, _)| it.form == Form::Object && !it.is_built_in).collect();
+        own.sort_unstable_by_key(|(it, _)| it.rank);
+        own.into_iter().map(|(_, name)| name)
     }
 }
 
@@ -147,7 +148,7 @@ impl<'a> Preprocessor<'a> {
         })
     }
 
-    /// Lowers the limit on expansion, for a question that may be asked of every macro.
+    /// For a question that may be asked of every macro: it has a lower limit on expansion, and no place.
     pub fn brief(mut self) -> Self {
         self.budget.is_brief = true;
         self

@@ -8,7 +8,8 @@ use crate::{Fault, attribute};
 pub const NAMES: &str = "_Pragma __BASE_FILE__ __COUNTER__ __DATE__ __FILE__ __FILE_NAME__ __INCLUDE_LEVEL__ __LINE__
     __TIME__ __building_module __has_attribute __has_builtin __has_c_attribute __has_declspec_attribute
     __has_extension __has_feature __has_include __has_include_next __has_warning __is_identifier __is_target_arch
-    __is_target_environment __is_target_os __is_target_vendor";
+    __is_target_environment __is_target_os __is_target_vendor __is_target_variant_environment
+    __is_target_variant_os __FLT_EVAL_METHOD__";
 
 /// What clang has in C17.
 const FEATURES: &str = "attribute_analyzer_noreturn attribute_availability attribute_availability_app_extension
@@ -21,6 +22,10 @@ const FEATURES: &str = "attribute_analyzer_noreturn attribute_availability attri
     enumerator_attributes nullability nullability_on_arrays tls";
 const EXTENSIONS: &str =
     "c_attributes c_fixed_enum cxx_binary_literals cxx_fixed_enum gnu_asm overloadable_unmarked";
+/// clang has thousands, so they are known by how they start.
+const BUILTINS: &str = "__builtin_ __sync_ __atomic_ __c11_atomic_ __is_target_";
+const NO_BUILTINS: &str = "__builtin_ia32_ __builtin_spirv_ __builtin_va_arg_pack __builtin_fclose";
+const MICROSOFT_BUILTINS: &str = "_BitScan _Interlocked _interlockedbittestandreset _interlockedbittestandset _bittest _lrot _rot __popcnt __prefetch __debugbreak __fastfail";
 const KEYWORDS: &str = "_Alignas _Alignof _Atomic _BitInt _Bool _Complex _Float16 _Generic _Nonnull _Noreturn _Nullable
     _Static_assert _Thread_local __attribute__ __bf16 __fp16 __int128 __restrict asm inline restrict typeof";
 
@@ -36,6 +41,15 @@ impl<'a> Preprocessor<'a> {
         let number = match name.text {
             // It acts only once it is out of every macro.
             "_Pragma" => return Ok(name),
+            "__FILE__" | "__FILE_NAME__" | "__BASE_FILE__" | "__LINE__" | "__COUNTER__"
+            | "__DATE__" | "__TIME__"
+                if self.budget.is_brief =>
+            {
+                return Err(error!(
+                    Unsupported,
+                    "`{}` depends on where or when it is used", name.text
+                ));
+            }
             "__FILE__" => return string(self, file),
             "__FILE_NAME__" => {
                 return string(self, file.rsplit(['/', '\\']).next().unwrap_or(file));
@@ -47,6 +61,7 @@ impl<'a> Preprocessor<'a> {
             "__DATE__" => return string(self, "Jan  1 1970"),
             "__TIME__" => return string(self, "00:00:00"),
             "__LINE__" => name.line,
+            "__FLT_EVAL_METHOD__" => 0,
             "__INCLUDE_LEVEL__" => self.includers.len() as u32,
             "__COUNTER__" => {
                 self.new.small.counter = self.new.small.counter.wrapping_add(1);
@@ -71,7 +86,8 @@ impl<'a> Preprocessor<'a> {
                 )?
             }
         };
-        Ok(name.with(Kind::Number, self.keep(number.to_string())))
+        let suffix = if name.text == "__has_c_attribute" && number > 1 { "L" } else { "" };
+        Ok(name.with(Kind::Number, self.keep(format!("{number}{suffix}"))))
     }
 
     /// What is inside the parentheses after `name`.
@@ -120,11 +136,8 @@ impl<'a> Preprocessor<'a> {
             ("__has_extension", _) => among(FEATURES, plain) || among(EXTENSIONS, plain),
             ("__has_builtin", _) => {
                 let starts = |list: &str| list.split(' ').any(|prefix| word.starts_with(prefix));
-                starts("__builtin_ __sync_ __atomic_ __c11_atomic_ __is_target_")
-                    && !starts(
-                        "__builtin_ia32_ __builtin_dynamic_ __builtin_coro_ __builtin_ptrauth_",
-                    )
-                    && self.find(word)?.is_some() == word.starts_with("__is_")
+                starts(BUILTINS) && !starts(NO_BUILTINS)
+                    || starts(MICROSOFT_BUILTINS) && defined("_MSC_EXTENSIONS")?
             }
             ("__has_warning", _) => true,
             ("__is_identifier", _) => !among(KEYWORDS, word),

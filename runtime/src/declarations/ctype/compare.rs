@@ -27,7 +27,7 @@ impl Rule {
         while let Some((a, b)) = next {
             let is_new = !Arc::ptr_eq(&a.node, &b.node)
                 && (is_outermost
-                    || matches!(a.node.form, Form::Scalar)
+                    || matches!(a.node.form, Form::Scalar(_))
                     || seen.insert([a, b].map(|it| Arc::as_ptr(&it.node))));
             if is_new && !self.holds_outside(a, b, is_outermost, &mut pending) {
                 return false;
@@ -91,10 +91,12 @@ impl Rule {
                         || matches!(self, Self::Repeated(_))
                             && (x.is_unspecified || y.is_unspecified))
             }
-            (Form::Record(x), Form::Record(y)) => {
+            (Form::Record(x, _), Form::Record(y, _)) => {
                 pending.extend(x.iter().zip(y).map(|(x, y)| (&x.ty, &y.ty)));
+                let are_flexible = [a, b].map(|it| it.node.has_flexible_array);
                 let (Ok(a), Ok(b)) = (&a.node.layout, &b.node.layout) else { return false };
                 x.len() == y.len()
+                    && are_flexible[0] == are_flexible[1]
                     && self.variants().iter().any(|&variant| {
                         a.layout(variant) == b.layout(variant)
                             && x.iter().zip(y).all(|(x, y)| {

@@ -93,14 +93,15 @@ pub struct Node {
 
 #[derive(Clone)]
 pub enum Form {
-    Scalar,
+    Scalar(CKind<'static>),
     /// With whether its bit-fields are unsigned, as it has no negative constant.
     Enum(Arc<[(Box<str>, i128)]>, bool),
     Pointer(CType),
     /// A vector or complex number, and one of its parts.
     Parts(CType),
     Array(CType, ArrayLength),
-    Record(Vec<CMember>),
+    /// With whether it is a union.
+    Record(Vec<CMember>, bool),
     Function(Box<Prototype>),
     Undefined,
     Refused,
@@ -131,9 +132,9 @@ impl Node {
     }
 
     fn take_parts(&mut self, into: &mut Vec<Arc<Node>>) {
-        match core::mem::replace(&mut self.form, Form::Scalar) {
+        match core::mem::replace(&mut self.form, Form::Undefined) {
             Form::Pointer(part) | Form::Parts(part) | Form::Array(part, _) => into.push(part.node),
-            Form::Record(members) => into.extend(members.into_iter().map(|it| it.ty.node)),
+            Form::Record(members, _) => into.extend(members.into_iter().map(|it| it.ty.node)),
             Form::Function(it) => {
                 into.extend(it.parameters.into_iter().map(|it| it.ty.node).chain([it.result.node]))
             }
@@ -155,33 +156,35 @@ impl Drop for Node {
 
 impl CType {
     /// The family, and the parts.
+    #[inline]
     pub fn kind(&self) -> CKind<'_> {
-        match (&self.node.form, self.node.layout.as_ref().map(Type::kind)) {
-            (Form::Enum(constants, _), _) => CKind::Enum(constants),
-            (Form::Pointer(target), _) => CKind::Pointer(target),
-            (Form::Array(element, length), Ok(_)) => CKind::Array(element, *length),
-            (Form::Function(prototype), _) => CKind::Function(prototype),
-            (Form::Parts(lane), Ok(TypeKind::Vector(_, count))) => CKind::Vector(lane, count),
-            (Form::Parts(part), _) => CKind::Complex(part),
-            (Form::Record(members), Ok(TypeKind::Record(it))) if it.is_union() => {
-                CKind::Union(members)
+        let kind = || self.node.layout.as_ref().map(Type::kind);
+        match &self.node.form {
+            Form::Scalar(kind) => *kind,
+            Form::Enum(constants, _) => CKind::Enum(constants),
+            Form::Pointer(target) => CKind::Pointer(target),
+            Form::Array(element, length) if self.node.layout.is_ok() => {
+                CKind::Array(element, *length)
             }
-            (Form::Record(members), _) => CKind::Struct(members),
-            (_, Ok(TypeKind::Void)) => CKind::Void,
-            (_, Ok(TypeKind::Bool)) => CKind::Bool,
-            (_, Ok(TypeKind::Integer)) => CKind::Integer,
-            (_, Ok(TypeKind::Float)) => CKind::Float,
-            (_, Ok(TypeKind::VaList)) => CKind::VaList,
+            Form::Function(prototype) => CKind::Function(prototype),
+            Form::Parts(lane) if let Ok(TypeKind::Vector(_, count)) = kind() => {
+                CKind::Vector(lane, count)
+            }
+            Form::Parts(part) => CKind::Complex(part),
+            Form::Record(members, true) => CKind::Union(members),
+            Form::Record(members, false) => CKind::Struct(members),
             _ => CKind::Opaque,
         }
     }
 
     /// The [`Type`] that a call passes it as. An array of no known length has length 0.
+    #[inline]
     pub fn ty(&self) -> Result<&Type, Error> {
         self.node.doubt.clone().map_or_else(|| self.layout(), Err)
     }
 
     /// `sizeof`.
+    #[inline]
     pub fn size(&self, variant: Variant) -> Result<usize, Error> {
         self.layout().map(|ty| ty.size(variant))
     }
@@ -192,6 +195,7 @@ impl CType {
     }
 
     /// Whether it is an integer or enum with a sign.
+    #[inline]
     pub fn is_signed(&self, variant: Variant) -> bool {
         self.node.layout.as_ref().is_ok_and(|ty| ty.layout(variant).kind == Kind::Signed)
     }
@@ -214,8 +218,9 @@ impl CType {
 
     /// Whether both are one type, typedefs and the outermost `const` aside. Numbers count as what
     /// they are in `variant`, so on Linux `long` is `int64_t`. An unknown length fits any.
+    #[inline]
     pub fn is_compatible(&self, other: &Self, variant: Variant) -> bool {
-        Rule::Compatible(variant).holds(self, other)
+        Arc::ptr_eq(&self.node, &other.node) || Rule::Compatible(variant).holds(self, other)
     }
 
     /// The signature of a function, or of a pointer to one. A variadic one has an empty tail.
@@ -230,7 +235,7 @@ impl CType {
 
     /// The member of this name, also inside anonymous members, with its offset in this record.
     pub fn member(&self, name: &str) -> Option<CMember> {
-        let Form::Record(members) = &self.node.form else { return None };
+        let Form::Record(members, _) = &self.node.form else { return None };
         members.iter().find_map(|member| match member.name() {
             Some(own) => (own == name).then(|| member.clone()),
             None => member.ty.member(name).map(|inner| CMember {
@@ -266,6 +271,7 @@ impl CType {
         Self { node, is_const: true, ..self.clone() }
     }
 
+    #[inline]
     pub(super) fn layout(&self) -> Result<&Type, Error> {
         match self.node.form {
             Form::Function(_) => Err(error!(
@@ -298,6 +304,11 @@ impl CType {
 
     pub(super) fn prototype(&self) -> Option<&Prototype> {
         if let Form::Function(prototype) = &self.node.form { Some(prototype) } else { None }
+    }
+
+    /// Whether it is anything but an array whose length is left out.
+    pub(super) fn has_length(&self) -> bool {
+        !matches!(self.node.form, Form::Array(_, ArrayLength::Unknown))
     }
 
     pub(super) fn or_refused(ty: Result<Self, Error>) -> Self {
@@ -345,9 +356,13 @@ impl From<Type> for CType {
                 let members = fields.map(|(index, it)| {
                     CMember::at(&ty, index, it.name(), it.ty().clone().into(), it.bit_width())
                 });
-                Form::Record(members.collect())
+                Form::Record(members.collect(), record.is_union())
             }
-            _ => Form::Scalar,
+            TypeKind::Void => Form::Scalar(CKind::Void),
+            TypeKind::Bool => Form::Scalar(CKind::Bool),
+            TypeKind::Integer => Form::Scalar(CKind::Integer),
+            TypeKind::Float => Form::Scalar(CKind::Float),
+            TypeKind::VaList => Form::Scalar(CKind::VaList),
         };
         Node::new(form, Ok(ty), None).into_type()
     }

@@ -56,15 +56,18 @@ impl Lowering<'_> {
             (Effect::Packed, _) => into.packed = true,
             (Effect::Transparent, _) => into.transparent = true,
             (Effect::Aligned, None) => into.align = into.align.max(Some(LARGEST_ALIGN)),
-            (Effect::Aligned | Effect::DeclspecAlign, Some(bytes)) => match self
-                .count(bytes, "this alignment")?
-            {
-                0 => {}
-                bytes if bytes.is_power_of_two() => into.align = into.align.max(Some(bytes)),
-                bytes => {
-                    return Err(error!(Invalid, "an alignment must be a power of two, not {bytes}"));
+            (Effect::Aligned | Effect::DeclspecAlign, Some(bytes)) => {
+                match self.count(bytes, "this alignment")? {
+                    0 => {}
+                    bytes if bytes.is_power_of_two() => into.align = into.align.max(Some(bytes)),
+                    bytes => {
+                        return Err(error!(
+                            Invalid,
+                            "an alignment must be a power of two, not {bytes}"
+                        ));
+                    }
                 }
-            },
+            }
             (Effect::VectorOfBytes, Some(bytes)) => {
                 reshape(Reshape::VectorOfBytes(self.count(bytes, "this size")?))?
             }

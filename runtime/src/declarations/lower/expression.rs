@@ -202,11 +202,11 @@ impl Lowering<'_> {
         let (base, path) = match (&tree.form, self.scope.ordinary.get(tree.start.text)) {
             // An initialiser may have given it a length.
             (Form::Name, Some(Name::Constant(ty, _))) => {
-                return Some(ty.clone()).filter(has_length).ok_or_else(unknown);
+                return Some(ty.clone()).filter(CType::has_length).ok_or_else(unknown);
             }
             (Form::Name, Some(Name::Object(it))) => {
                 return Some(self.scope.complete(it.ty.clone()))
-                    .filter(has_length)
+                    .filter(CType::has_length)
                     .ok_or_else(unknown);
             }
             (Form::Cast(cast), _) => return self.type_name(&cast.0),
@@ -239,8 +239,4 @@ impl Lowering<'_> {
         let base = self.type_of_value(base)?;
         Ok(self.follow(base, path)?.0)
     }
-}
-
-fn has_length(ty: &CType) -> bool {
-    !matches!(ty.node.form, ctype::Form::Array(_, crate::ArrayLength::Unknown))
 }

@@ -12,15 +12,16 @@ mod value;
 
 pub use value::{Integers, Value};
 
-use super::ctype::{CType, Form, Rule};
+use super::ctype::{CType, Rule};
 use super::names::{Name, Names, Scope};
 use super::object::Object;
 use super::platform::types;
 use crate::dynamic::error;
 use crate::{Error, ErrorKind, Type, TypeKind, Variant};
-use abi64_syntax::tree::{Declaration, Declarator, Qualifiers, TypeName};
+use abi64_syntax::tree::{Base, Declaration, Declarator, Qualifiers, TypeName};
 use abi64_syntax::{Place, Token};
 use alloc::boxed::Box;
+use alloc::format;
 use alloc::sync::Arc;
 
 /// The one answer that all the variants give.
@@ -68,6 +69,13 @@ impl<'a> Lowering<'a> {
 
     pub fn declaration(&mut self, tree: &Declaration) -> Result<(), Error> {
         let (base, qualifiers) = (self.base(&tree.specifiers)?, tree.specifiers.qualifiers);
+        // A lone unknown name is a macro, which could have done anything.
+        if tree.declarators.is_empty()
+            && matches!(tree.specifiers.base, Base::Name)
+            && let Some(error) = self.unknown_type.take()
+        {
+            return Err(error);
+        }
         for declarator in &tree.declarators {
             let (ty, attributes) = self.entity(&base, declarator)?;
             let Some(token) = &declarator.name else { continue };
@@ -103,24 +111,25 @@ impl<'a> Lowering<'a> {
             && self.keeps_its_meaning(&standard, written, name)
         {
             ty = CType { node: CType::from(standard).node, is_standard: true, ..ty };
+        } else if matches!(name.text, "size_t" | "ptrdiff_t" | "intptr_t" | "uintptr_t")
+            && ty.size(Variant::Aapcs64).is_ok_and(|size| size != 8)
+        {
+            let error = error!(
+                Invalid,
+                "`{}` has 8 bytes on AArch64; remove this typedef, as the name is built in",
+                name.text
+            );
+            ty = ty.refused(blame(name, error));
         }
         match self.scope.ordinary.binding(name.text) {
             None => Ok(Name::Typedef(ty)),
             Some(Name::Typedef(old)) => {
-                let align = ty.align.or(old.align);
-                let is_open = |it: &CType| matches!(it.node.form, Form::Array(_, length) if length == crate::ArrayLength::Unknown);
-                let merged = self.merged(old, &ty).filter(|_| is_open(old) == is_open(&ty));
+                let written = CType { name: None, ..old.clone() };
+                let differs = || redeclared(name.text, &format!("`{written:.200}`"));
+                let merged = self.merged(old, &ty).filter(|_| old.has_length() == ty.has_length());
                 Ok(Name::Typedef(CType {
-                    align,
-                    ..merged.ok_or_else(|| {
-                        redeclared(
-                            name.text,
-                            &alloc::format!(
-                                "a type that is not `{:.80}`",
-                                CType { name: None, ..ty }
-                            ),
-                        )
-                    })?
+                    align: ty.align.or(old.align),
+                    ..merged.ok_or_else(differs)?
                 }))
             }
             Some(old) => Err(redeclared(name.text, old.noun())),
@@ -152,7 +161,7 @@ impl<'a> Lowering<'a> {
             (Some(refusal), ..) => refusal.kind() == ErrorKind::Undeclared,
             (_, Some(refusal), _) => refusal.kind() != ErrorKind::Undeclared,
             (.., Some((was, is))) => was.is_unspecified || !is.is_unspecified && !is_named(old),
-            _ => matches!(old.node.form, Form::Array(_, crate::ArrayLength::Unknown)),
+            _ => !old.has_length(),
         };
         let is_same_kind =
             old.prototype().is_some() == new.prototype().is_some() && old.is_const == new.is_const;
@@ -180,7 +189,7 @@ impl<'a> Lowering<'a> {
             let both = value.as_ref().and_then(|new| old.clone().ok().zip((**new).clone().ok()));
             both.is_some_and(|(old, new)| !old.is_same(&new))
         };
-        let differs = |old: &CType| redeclared(&name, &alloc::format!("`{old:.200}`"));
+        let differs = |old: &CType| redeclared(&name, &format!("`{old:.200}`"));
         let label = tree.label.as_deref().map(Box::from);
         match self.scope.ordinary.binding(&name) {
             Some(Name::Constant(_, old)) if contradicts(old) => {

@@ -97,7 +97,8 @@ impl Lowering<'_> {
         let members = declared
             .into_iter()
             .map(|(index, name, member, bits)| CMember::at(&ty, index, name, member, bits));
-        let mut node = Node::new(Form::Record(members.collect()), Ok(ty), None);
+        let mut node =
+            Node::new(Form::Record(members.collect(), start.text == "union"), Ok(ty), None);
         node.has_flexible_array = has_flexible_array;
         node.doubt = is_doubtful.then(|| {
             blame(start, error!(

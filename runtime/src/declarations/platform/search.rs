@@ -152,7 +152,7 @@ impl Headers for Search<'_> {
 /// Whether `name` in `folder` is a C library's own header, or one that all of those include.
 fn is_c_librarys(folder: &Path, name: &str) -> bool {
     let is_standard = description(name).is_some()
-        || ["bits/", "sys/", "gnu/", "asm/", "machine/", "_types"]
+        || ["bits/", "sys/", "gnu/", "asm/", "linux/", "machine/", "_types"]
             .iter()
             .any(|prefix| name.starts_with(prefix));
     is_standard

@@ -12,7 +12,7 @@ typedef P(struct { long long a; long double b; }, long double, double) max_align
 
 //// compiler: stdarg.h cstdarg
 #define va_start(list,last) __builtin_va_start(list,last), va_arg(list,type) __builtin_va_arg(list,type)
-#define va_end(list) __builtin_va_end(list), va_copy(to,from) __builtin_va_copy(to,from), __GNUC_VA_LIST 1
+#define va_end(list) __builtin_va_end(list), va_copy(to,from) __builtin_va_copy(to,from), __GNUC_VA_LIST
 
 //// compiler: stdbool.h
 #define bool _Bool, true 1, false 0, __bool_true_false_are_defined 1
@@ -106,7 +106,7 @@ typedef P(struct { unsigned long long registers[22]; int has_mask; sigset_t mask
 struct tm { int tm_sec, tm_min, tm_hour, tm_mday, tm_mon, tm_year, tm_wday, tm_yday, tm_isdst; P(long tm_gmtoff; const char *tm_zone;, long tm_gmtoff; char *tm_zone;, ) };
 struct timespec { time_t tv_sec; long tv_nsec; };
 struct timeval { long tv_sec; P(long, int, long) tv_usec; };
-typedef struct fd_set { P(long fds_bits[16];, int fds_bits[32];, unsigned fd_count; uintptr_t fd_array[64];) } fd_set;
+typedef struct P(, fd_set, fd_set) { P(long fds_bits[16];, int fds_bits[32];, unsigned fd_count; uintptr_t fd_array[64];) } fd_set;
 typedef P(unsigned, unsigned, int) socklen_t; typedef P(unsigned short, unsigned char, unsigned short) sa_family_t;
 struct sockaddr { P(, unsigned char sa_len;, ) sa_family_t sa_family; char sa_data[14]; };
 struct in_addr { uint32_t s_addr; };
@@ -206,9 +206,12 @@ struct sigaction { ...; }; struct termios { ...; }; struct rusage { ...; }; stru
 #define TARGET_CPU_ARM64 1, TARGET_CPU_ARM 0, TARGET_CPU_X86 0, TARGET_CPU_X86_64 0, TARGET_CPU_PPC 0, TARGET_CPU_PPC64 0
 #define TARGET_RT_64_BIT 1, TARGET_RT_LITTLE_ENDIAN 1, TARGET_RT_BIG_ENDIAN 0, TARGET_RT_MAC_MACHO 1
 
-//// apple: Availability.h AvailabilityMacros.h
-#define MAC_OS_X_VERSION_MIN_REQUIRED 110000, __MAC_OS_X_VERSION_MIN_REQUIRED 110000, MAC_OS_X_VERSION_MAX_ALLOWED 140000
-#define __MAC_OS_X_VERSION_MAX_ALLOWED 140000, API_AVAILABLE(...), API_DEPRECATED(...), API_UNAVAILABLE(...)
+//// apple: AvailabilityMacros.h
+#define MAC_OS_X_VERSION_MIN_REQUIRED 110000, MAC_OS_X_VERSION_MAX_ALLOWED 140000
+
+//// apple: Availability.h
+#define __MAC_OS_X_VERSION_MIN_REQUIRED 110000, __MAC_OS_X_VERSION_MAX_ALLOWED 140000
+#define API_AVAILABLE(...), API_DEPRECATED(...), API_UNAVAILABLE(...)
 
 //// apple: CoreGraphics/CGGeometry.h CoreGraphics/CGAffineTransform.h ApplicationServices/ApplicationServices.h
 #include <stdbool.h>
@@ -230,11 +233,12 @@ typedef struct CGAffineTransform { CGFloat a, b, c, d, tx, ty; } CGAffineTransfo
 #define WINAPI_FAMILY_DESKTOP_APP 100, WINAPI_FAMILY_PHONE_APP 3, WINAPI_FAMILY WINAPI_FAMILY_DESKTOP_APP
 #define WINAPI_PARTITION_DESKTOP 1, WINAPI_PARTITION_APP 1, WINAPI_FAMILY_PARTITION(partitions) (partitions)
 
-//// microsoft: windows.h Windows.h windef.h basetsd.h BaseTsd.h winsock2.h WinSock2.h ws2tcpip.h
+//// microsoft: winsock2.h WinSock2.h ws2tcpip.h windows.h Windows.h windef.h basetsd.h BaseTsd.h
 #include <stdarg.h>
 #include <sal.h>
 #include <winapifamily.h>
 #define WINAPI __stdcall, CALLBACK __stdcall, APIENTRY __stdcall, CONST const, VOID void, MAX_PATH 260, TRUE 1, FALSE 0
+#define INVALID_HANDLE_VALUE ((HANDLE)-1), INVALID_SOCKET ((SOCKET)~0), SOCKET_ERROR (-1)
 #define DECLARE_HANDLE(name) typedef struct name##__ *name
 typedef int BOOL, INT; typedef unsigned UINT; typedef long LONG, HRESULT; typedef unsigned long ULONG, DWORD, *LPDWORD;
 typedef char CHAR, *LPSTR; typedef wchar_t WCHAR, *LPWSTR; typedef const char *LPCSTR; typedef const wchar_t *LPCWSTR;

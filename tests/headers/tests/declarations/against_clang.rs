@@ -4,9 +4,13 @@ use abi64::{Declarations, Error, Type, TypeKind, Variant};
 use std::collections::BTreeSet;
 use std::fmt::Write as _;
 use std::io::Write as _;
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 pub fn clang(variant: Variant, arguments: &[&str], source: &str) -> String {
+    succeeded(try_clang(variant, arguments, source))
+}
+
+pub fn try_clang(variant: Variant, arguments: &[&str], source: &str) -> Output {
     let target = match variant {
         Variant::Aapcs64 => "aarch64-linux-gnu",
         Variant::Apple => "arm64-apple-macos11",
@@ -17,7 +21,7 @@ pub fn clang(variant: Variant, arguments: &[&str], source: &str) -> String {
     run(("ABI64_CLANG", "clang"), &[&options, arguments].concat(), source)
 }
 
-fn run((variable, default): (&str, &str), arguments: &[&str], source: &str) -> String {
+fn run((variable, default): (&str, &str), arguments: &[&str], source: &str) -> Output {
     let program = std::env::var(variable).unwrap_or(default.into());
     let mut child = Command::new(&program)
         .args(arguments)
@@ -28,8 +32,11 @@ fn run((variable, default): (&str, &str), arguments: &[&str], source: &str) -> S
         .spawn()
         .unwrap_or_else(|error| panic!("cannot run {program}; set {variable}: {error}"));
     child.stdin.take().unwrap().write_all(source.as_bytes()).unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert!(output.status.success(), "{arguments:?}\n{}", String::from_utf8_lossy(&output.stderr));
+    child.wait_with_output().unwrap()
+}
+
+fn succeeded(output: Output) -> String {
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -262,7 +269,7 @@ fn lua() {
 #[cfg_attr(target_arch = "aarch64", ignore = "slow when emulated")]
 fn gcc_output_with_every_extension_is_read() {
     let includes = "#include <stdio.h>\n#include <stdlib.h>\n#include <math.h>\n#include <complex.h>\n#include <sys/socket.h>\n";
-    let text = run(("ABI64_GCC", "gcc"), &["-E", "-O2", "-D_GNU_SOURCE"], includes);
+    let text = succeeded(run(("ABI64_GCC", "gcc"), &["-E", "-O2", "-D_GNU_SOURCE"], includes));
     let set = Declarations::parse(text).unwrap();
     let refused: Vec<_> =
         set.functions().filter(|function| function.signature().is_err()).collect();

@@ -20,6 +20,8 @@ const CASES: &[(&str, ErrorKind, (usize, usize), &str)] = &[
     ("#embed \"x\"", Syntax, (1, 1), "not a directive"),
     ("#define T int,\nint g(int);\n  int f(T);", Syntax, (3, 10), "expected a type"),
     ("int \\\n  f(int\\\n,);", Syntax, (3, 2), "expected a type"),
+    ("#include <stdio.h>\nPACK_BEGIN;", Undeclared, (2, 1), "`PACK_BEGIN`"),
+    ("typedef unsigned size_t; size_t f(void);", Invalid, (1, 18), "has 8 bytes"),
     ("LUA_API int f(void);", Preprocessor, (1, 1), "`LUA_API` is not declared and looks like a macro"),
     ("int WINAPI f(void);", Preprocessor, (1, 5), "`WINAPI`"),
     ("int f(void) __THROW;", Preprocessor, (1, 13), "`__THROW`"),

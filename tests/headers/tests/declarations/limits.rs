@@ -67,11 +67,26 @@ fn chains_of_typedefs_need_no_stack() {
 
 #[test]
 #[cfg_attr(target_arch = "aarch64", ignore = "slow when emulated")]
+fn long_sums_and_chains_of_macros_need_no_stack() {
+    on_small_stack(|| {
+        let macros: String = (0..3000).map(|n| format!("#define M{} M{n}\n", n + 1)).collect();
+        let text = format!("#define M0 7\n{macros}enum {{ A = {}M3000 }};", "1 + ".repeat(3000));
+        assert_eq!(Declarations::parse(text).unwrap().constant("A"), Ok(3007));
+    });
+}
+
+#[test]
+#[cfg_attr(target_arch = "aarch64", ignore = "slow when emulated")]
 fn oversized_text_is_refused() {
     for text in [
         " ".repeat(Declarations::MAX_TEXT + 1),
         format!("int {};", "a".repeat(1025)),
         "#pragma pack(push)\n".repeat(257),
+        // A macro that doubles, an argument that does, and a string that does.
+        (1..40).map(|n| format!("#define A{n} A{0} A{0}\n", n - 1)).collect::<String>()
+            + "#define A0 ;\nA39",
+        format!("#define D(x) x x\n{};{}", "D(".repeat(40), ")".repeat(40)),
+        format!("#define S(x) #x\n#define D(x) S(x)\n{}a{}", "D(".repeat(60), ")".repeat(60)),
         format!("int {}a;", "a,".repeat(1 << 19)),
     ] {
         assert_eq!(Declarations::parse(text).unwrap_err().kind(), ErrorKind::Limit);
