@@ -82,11 +82,11 @@ fn a_scripts_mistakes_are_reported() {
     let handler =
         |ty, body| format!("{board} engine.on_collision(1, 2, '{ty}', function() {body} end)");
     for (source, expected) in [
-        ("ffi.cdef 'int abs(int);' ffi.C.abs(1 << 40)".into(), "the integer 1099511627776 does not fit `int`"),
         (
-            "ffi.cdef 'int abs(int);' ffi.C.abs()".into(),
-            "`abs` takes 1 argument, not 0",
+            "ffi.cdef 'int abs(int);' ffi.C.abs(1 << 40)".into(),
+            "the integer 1099511627776 does not fit `int`",
         ),
+        ("ffi.cdef 'int abs(int);' ffi.C.abs()".into(), "`abs` takes 1 argument, not 0"),
         (
             "ffi.cdef 'int absent(void);' ffi.C.absent()".into(),
             "this process does not define `absent`",
