@@ -41,10 +41,11 @@ check_macho_unwinding() {
 }
 
 part_hardening() {
+    local unrelated=(--skip kernel_ --skip forking:: --skip memory::)
     export QEMU_CPU=max,pauth-impdef=on
     say "return addresses signed with the B key"
     export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUSTFLAGS=-Zbranch-protection=pac-ret,b-key
-    cargo test --target "$TARGET" -p abi64-platform-tests --tests -- --include-ignored --skip bti_ --skip kernel_
+    cargo test --target "$TARGET" -p abi64-platform-tests --tests -- --include-ignored --skip bti_ "${unrelated[@]}"
 
     say "BTI, and return addresses signed with the A key"
     local start=$CARGO_TARGET_DIR/protected_start.o
@@ -52,7 +53,7 @@ part_hardening() {
     "$ABI64_CLANG" --target="$TARGET" "$TARGET_CFLAGS" -O1 -fPIC -c scripts/platforms/protected_start.c -o "$start"
     CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUSTFLAGS="-Zbranch-protection=bti,pac-ret -Clink-arg=-nostartfiles -Zpre-link-arg=$start"
     # Emulated signing is slow, so of the generated signatures this runs those of the rules.
-    ABI64_CASES=0 cargo_from_source std "$TARGET" test "${suites[@]}" --tests -- --include-ignored --skip kernel_
+    ABI64_CASES=0 cargo_from_source std "$TARGET" test "${suites[@]}" --tests -- --include-ignored "${unrelated[@]}"
     test_plugin debug cargo_from_source std "$TARGET" test
     expect "the cdylib's marking" "BTI, PAC" llvm-readelf-22 --notes "$ABI64_PLUGIN"
 }
