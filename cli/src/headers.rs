@@ -93,7 +93,9 @@ impl Headers {
             let Err((cause, mut failure)) = outcomes.swap_remove(0) else {
                 unreachable!("none was read")
             };
-            let is_missing = cause.kind() == ErrorKind::Preprocessor;
+            // The system's own headers may rely on macros that the built-in ones lack.
+            let is_missing = cause.kind() == ErrorKind::Preprocessor
+                || cause.file().is_some_and(|it| is_default(Path::new(it)));
             if is_missing {
                 failure = failure.help("add directories with -I, macros with -D, and a variant's system headers with --sysroot");
             }

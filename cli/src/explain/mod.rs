@@ -60,8 +60,13 @@ pub fn run(options: &Explain) -> Result<Report, Failure> {
     let text = if options.common.json {
         Report::json(&json::document(&explanations, &caveats))
     } else {
-        let notes =
-            caveats.notes.iter().map(|note| paint(QUIET, format_args!("\nNote: {note}")) + "\n");
+        // With no compiler's pass in its place, a refusal has been shown with each function.
+        let refused = caveats.refused.iter().filter(|_| caveats.preprocessed_by.is_some()).take(1);
+        let refused = refused
+            .map(|it| format!("By itself, {} cannot read the input: {}.", it.variant, it.detail));
+        let notes = refused
+            .chain(caveats.notes.clone())
+            .map(|note| paint(QUIET, format_args!("\nNote: {note}")) + "\n");
         Vec::from_iter(explanations.iter().map(text::render)).join("\n\n")
             + &String::from_iter(notes)
     };

@@ -279,10 +279,12 @@ impl<'a> Preprocessor<'a> {
                 out[start].gap = here.gap;
             } else if is_rest && !stringifies && out[start - 1].text == "," {
                 // GNU's `, ## __VA_ARGS__` pastes nothing, and drops the comma if nothing follows.
-                out.truncate(if call.lacks_rest { start - 1 } else { out.len() });
-                out.extend(
-                    call.lacks_rest.then(|| Token { gap: Gap::None, ..here.with(Kind::End, "") }),
-                );
+                if out[start].kind == Kind::End {
+                    out[start].gap = Gap::None;
+                }
+                if call.lacks_rest {
+                    out.remove(start - 1);
+                }
             } else {
                 let right = out.remove(start);
                 out[start - 1] = self.paste(out[start - 1], right)?;

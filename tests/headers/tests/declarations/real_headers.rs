@@ -498,8 +498,8 @@ fn built_in_headers() {
     // The first is the SDK's own version. MinGW departs from MSVC in the next two, and lacks the last.
     let known = ["VERSION_MAX_ALLOWED", "int_fast16_t", "max_align_t", "sa_family_t"];
     wrong.retain(|it| {
-        !it.contains(known[0])
-            && !(it.starts_with("microsoft") && known.iter().any(|name| it.contains(name)))
+        let known = if it.starts_with("microsoft") { &known[..] } else { &known[..1] };
+        !known.iter().any(|name| it.contains(name))
     });
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }

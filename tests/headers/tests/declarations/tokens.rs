@@ -1,10 +1,12 @@
 //! The preprocessor leaves the tokens that `clang -E` does. `ABI64_MACRO_PROGRAMS` sets how many are drawn.
 
-use crate::against_clang::{clang, try_clang};
+use crate::against_clang::clang;
 use abi64::Variant;
 use abi64_syntax::{Error, Fault, Header, Headers, Kind, Preprocessor, Request, State, Store};
 use fastrand::Rng;
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
+use std::process::{Command, Stdio};
 
 /// A compiler's plain search, so that both sides read the very same files.
 pub struct Folders<'a>(pub &'a [String]);
@@ -84,7 +86,10 @@ fn draw_tokens(rng: &mut Rng, parameters: &[&str], depth: u8) -> String {
             0..4 => format!("{} ", word(rng)),
             4 => rng.choice(["+", "-", "*", "\"s\\n\"", "'\"'", " ", "/**/"]).unwrap().into(),
             5 if !parameters.is_empty() => format!("#{} ", rng.choice(parameters).unwrap()),
-            6 if !parameters.is_empty() => format!("{} ## {} ", word(rng), word(rng)),
+            // With `x` empty, clang takes `, x ## __VA_ARGS__` for GNU's form, and drops the comma.
+            6 if !parameters.is_empty() => {
+                format!("{} ## {} ", word(rng), word(rng)).replace("## __VA_ARGS__", "## x")
+            }
             5..9 => format!("{} ", rng.choice(MACROS).unwrap()),
             9 => format!("({})", argument(rng)),
             10 | 11 => format!("{}({})", rng.choice(["F", "G", "S"]).unwrap(), argument(rng)),
@@ -93,8 +98,8 @@ fn draw_tokens(rng: &mut Rng, parameters: &[&str], depth: u8) -> String {
                 format!("V({})", Vec::from_iter((0..rng.u8(1..4)).map(|_| argument(rng))).join(","))
             }
             14 if depth == 0 && parameters.contains(&"__VA_ARGS__") => match rng.bool() {
-                // clang lets a space before the `)` leak out, even when the group is left out.
-                true => format!("__VA_OPT__({}q)", argument(rng)),
+                // clang lets a space leak out of a group that is left out, so one follows anyway.
+                true => format!("__VA_OPT__({}) q ", argument(rng)),
                 false => "(p, ## __VA_ARGS__)".into(),
             },
             _ => format!("{}({})", word(rng), argument(rng)),
@@ -172,9 +177,20 @@ fn drawn_programs() {
         .for_each(|((program, ours), output)| assert_equal(ours, output, program));
     // Each of these takes a run of its own.
     for (program, error) in refused.iter().take(count / 50) {
-        assert!(
-            !try_clang(Variant::Apple, &["-E", "-Wfatal-errors"], program).status.success(),
-            "{program}{error:?}"
-        );
+        assert!(clang_refuses(program), "{program}{error:?}");
     }
+}
+
+/// clang may never end after an error in a macro's arguments, so it is stopped at the first.
+fn clang_refuses(program: &str) -> bool {
+    let mut command = Command::new(std::env::var("ABI64_CLANG").unwrap_or("clang".into()));
+    command.args(["--target=arm64-apple-macos11", "-E", "-w", "-xc", "-"]);
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(program.as_bytes()).unwrap();
+    let refuses = BufReader::new(child.stderr.take().unwrap())
+        .lines()
+        .any(|line| line.unwrap().contains("error: "));
+    child.kill().and_then(|()| child.wait()).unwrap();
+    refuses
 }
