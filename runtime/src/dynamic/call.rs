@@ -41,8 +41,7 @@ impl Linker {
         arguments: &[Value],
         result: &Type,
     ) -> Result<Value, Error> {
-        // SAFETY: the caller's promise.
-        unsafe { engine::invoke_once(self, target, arguments, None, result) }
+        engine::invoke_once(OneShot { linker: self, target, arguments, named: None, result })
     }
 
     /// The same for a variadic function, whose first `named` arguments come before the `...`.
@@ -73,18 +72,32 @@ impl Linker {
         if named > arguments.len() {
             return Err(wrong_count(named, arguments.len()));
         }
-        // SAFETY: the caller's promise.
-        unsafe { engine::invoke_once(self, target, arguments, Some(named), result) }
+        engine::invoke_once(OneShot { linker: self, target, arguments, named: Some(named), result })
+    }
+}
+
+/// A one-shot call that its maker has vouched for, as [`Linker::invoke`] asks. Only that makes one.
+#[derive(Clone, Copy)]
+pub struct OneShot<'a> {
+    pub linker: &'a Linker,
+    target: *const c_void,
+    pub arguments: &'a [Value],
+    /// It is no more than there are arguments.
+    pub named: Option<usize>,
+    pub result: &'a Type,
+}
+
+impl OneShot<'_> {
+    #[cfg(target_arch = "aarch64")]
+    #[inline(always)]
+    pub fn target(&self) -> *const c_void {
+        self.target
     }
 
     /// Checks the values one by one, and makes the call with steps of its own.
-    pub(super) unsafe fn invoke_by_pointer(
-        &self,
-        target: *const c_void,
-        arguments: &[Value],
-        named: Option<usize>,
-        result: &Type,
-    ) -> Result<Value, Error> {
+    #[inline(never)]
+    pub fn invoke_by_pointer(&self) -> Result<Value, Error> {
+        let Self { linker, target, arguments, named, result } = *self;
         check_count(arguments.len())?;
         check_result(result)?;
         if result.is_pinned() {
@@ -98,9 +111,9 @@ impl Linker {
         }
         let outline =
             Outline { parameters: arguments.iter().map(Value::ty), result, named, method: false };
-        engine::with_caller(self, outline.clone(), |caller| {
-            // SAFETY: the caller's promise.
-            unsafe { check_and_call(caller, self.variant, outline, target, arguments) }
+        engine::with_caller(linker, outline.clone(), |caller| {
+            // SAFETY: see the type.
+            unsafe { check_and_call(caller, linker.variant, outline, target, arguments) }
         })
     }
 }
@@ -121,18 +134,6 @@ impl Call {
     ) -> Result<Value, Error> {
         // SAFETY: the caller's promise.
         unsafe { engine::invoke(self, target, arguments) }
-    }
-
-    /// Checks the values one by one, where no loader takes them. That may be no error: an aggregate
-    /// of another `Type` with the same members will do.
-    pub(super) unsafe fn invoke_by_pointer(
-        &self,
-        target: *const c_void,
-        arguments: &[Value],
-    ) -> Result<Value, Error> {
-        let outline = self.signature.outline();
-        // SAFETY: the caller's promise.
-        unsafe { check_and_call(&self.caller, self.variant, outline, target, arguments) }
     }
 
     /// Calls `target` with no checks. A panic or C++ exception may unwind out of it.
@@ -178,6 +179,23 @@ impl fmt::Debug for Call {
             .field(&self.variant)
             .field(&self.engine())
             .finish()
+    }
+}
+
+/// Checks the values one by one, where no loader takes them. That may be no error: an aggregate of
+/// another `Type` with the same members will do.
+///
+/// # Safety
+///
+/// As for [`Call::invoke`].
+pub unsafe fn invoke_by_pointer(
+    call: &Call,
+    target: *const c_void,
+    arguments: &[Value],
+) -> Result<Value, Error> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        check_and_call(&call.caller, call.variant, call.signature.outline(), target, arguments)
     }
 }
 

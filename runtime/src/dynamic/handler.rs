@@ -1,28 +1,39 @@
 //! The Rust functions that a callback's loader jumps to.
 
 use super::lifetime::{Counted, Use, Users};
-use super::slots::with_slots;
 use super::value::Payload;
 use super::{Error, Signature, Type, Value};
 use crate::Variant;
+use alloc::vec::Vec;
 use core::ffi::c_void;
-use core::mem::{ManuallyDrop, MaybeUninit};
+use core::mem::ManuallyDrop;
 use core::ptr::NonNull;
+
+/// A call that a loader has handed over, for the signature and delivery that a live `T` was made for.
+/// Only [`Handle::function`] makes one.
+pub struct Entered<T> {
+    array: *const c_void,
+    result: *mut c_void,
+    data: NonNull<T>,
+}
+
+impl<T> Entered<T> {
+    #[inline(always)]
+    pub fn data(&self) -> NonNull<T> {
+        self.data
+    }
+}
 
 /// The data of a callback's slot.
 pub trait Handle: Sized {
-    /// # Safety
-    ///
-    /// All three must come from a loader for the signature and delivery that `data` was made for.
-    unsafe fn handle(array: *const c_void, result: *mut c_void, data: NonNull<Self>);
+    fn handle(call: Entered<Self>);
 
-    /// The handler's address.
+    /// The handler's address, which only a loader may call.
     fn function(unwinds: bool) -> *const c_void {
         macro_rules! wrapper {
             ($abi:literal) => {{
                 unsafe extern $abi fn run<T: Handle>(array: *const c_void, result: *mut c_void, data: NonNull<T>) {
-                    // SAFETY: only a loader calls it.
-                    unsafe { T::handle(array, result, data) }
+                    T::handle(Entered { array, result, data });
                 }
                 run::<Self> as *const c_void
             }};
@@ -36,9 +47,9 @@ pub struct Raw<F>(pub F);
 
 impl<F: Fn(*const *const c_void, *mut c_void)> Handle for Raw<F> {
     #[inline(always)]
-    unsafe fn handle(array: *const c_void, result: *mut c_void, data: NonNull<Self>) {
-        // SAFETY: the engine passes back the pointer that it was given.
-        unsafe { data.as_ref().0(array.cast(), result) }
+    fn handle(call: Entered<Self>) {
+        // SAFETY: see `Entered`.
+        unsafe { call.data.as_ref() }.0(call.array.cast(), call.result);
     }
 }
 
@@ -53,9 +64,8 @@ impl<F> Counted for Kept<F> {
 
 impl<F: Fn(*const *const c_void, *mut c_void)> Handle for Kept<F> {
     #[inline(always)]
-    unsafe fn handle(array: *const c_void, result: *mut c_void, data: NonNull<Self>) {
-        // SAFETY: the engine passes back the pointer that it was given.
-        unsafe { Use::begin(data) }.get().1(array.cast(), result);
+    fn handle(call: Entered<Self>) {
+        Use::begin(&call).get().1(call.array.cast(), call.result);
     }
 }
 
@@ -99,11 +109,11 @@ impl<F> Counted for Checked<F> {
 
 impl<F: Fn(&[Value]) -> Value> Handle for Checked<F> {
     #[inline(always)]
-    unsafe fn handle(array: *const c_void, result: *mut c_void, data: NonNull<Self>) {
-        // SAFETY: the caller's promise. The buffer of a scalar result has room for any.
+    fn handle(call: Entered<Self>) {
+        let (running, Entered { array, result, .. }) = (Use::begin(&call), call);
+        let this = running.get();
+        // SAFETY: see `Entered`. The buffer of a scalar result has room for any.
         unsafe {
-            let call = Use::begin(data);
-            let this = call.get();
             let values = core::slice::from_raw_parts(array.cast(), this.count.into());
             // A scalar has nothing to drop.
             let returned = ManuallyDrop::new((this.closure)(values));
@@ -128,33 +138,26 @@ pub unsafe fn read_and_handle(
     result: *mut c_void,
     handler: &mut dyn FnMut(&[Value]) -> Value,
 ) {
-    /// The first `.1` slots hold values.
-    struct Filled<'a>(&'a mut [MaybeUninit<Value>], usize);
-
-    impl Drop for Filled<'_> {
-        fn drop(&mut self) {
-            // SAFETY: see the type.
-            unsafe { self.0[..self.1].assume_init_drop() }
-        }
-    }
-
     let parameters = signature.parameters();
     let count = parameters.len() + usize::from(signature.result().is_pinned());
-    // SAFETY: the caller's promise, and the loop fills every slot.
-    with_slots(count, move |slots| unsafe {
-        let mut values = Filled(slots, 0);
-        while let Some(slot) = values.0.get_mut(values.1) {
-            slot.write(match parameters.get(values.1).map(|ty| (ty, *arguments.add(values.1))) {
+    let (mut few, mut many) = ([const { Value::Void }; 20], Vec::new());
+    let values = few.get_mut(..count).unwrap_or_else(|| {
+        many.resize(count, Value::Void);
+        &mut many
+    });
+    // SAFETY: the caller's promise.
+    unsafe {
+        for (index, value) in values.iter_mut().enumerate() {
+            *value = match parameters.get(index).map(|ty| (ty, *arguments.add(index))) {
                 Some((ty, address)) if ty.is_pinned() => address.into(),
                 Some((ty, address)) => {
                     Value::read(ty, variant, address).expect("the plan accepted this type")
                 }
                 None => Value::Pointer(result),
-            });
-            values.1 += 1;
+            };
         }
-        reply(signature, variant, handler(values.0.assume_init_ref()), result);
-    });
+        reply(signature, variant, handler(values), result);
+    }
 }
 
 /// # Safety

@@ -1,5 +1,6 @@
 //! Keeps a handler alive while it runs, so that it may drop its own callback.
 
+use super::handler::Entered;
 use alloc::boxed::Box;
 use core::ffi::c_void;
 use core::ptr::NonNull;
@@ -54,12 +55,10 @@ pub trait Counted: Sized {
 pub struct Use<T: Counted, const WEIGHT: u32>(NonNull<T>);
 
 impl<T: Counted> Use<T, CALL> {
-    /// # Safety
-    ///
-    /// `data` must come from [`Owned::counted`] of a `T`, which has yet to be dropped.
+    /// Counts a call of a `T` that is [`Owned::counted`].
     #[inline(always)]
-    pub unsafe fn begin(data: NonNull<T>) -> Self {
-        let call = Self(data);
+    pub fn begin(call: &Entered<T>) -> Self {
+        let call = Self(call.data());
         call.get().users().add(CALL);
         call
     }
@@ -76,16 +75,9 @@ impl<T: Counted, const WEIGHT: u32> Use<T, WEIGHT> {
 impl<T: Counted, const WEIGHT: u32> Drop for Use<T, WEIGHT> {
     #[inline(always)]
     fn drop(&mut self) {
-        #[cold]
-        #[inline(never)]
-        unsafe fn free_last<T>(data: NonNull<T>) {
-            fence(Ordering::Acquire);
-            // SAFETY: no use is left.
-            unsafe { free(data) }
-        }
         if self.get().users().add(WEIGHT.wrapping_neg()) == 0 {
             // SAFETY: this was the last.
-            unsafe { free_last(self.0) }
+            unsafe { free(self.0) }
         }
     }
 }
@@ -124,7 +116,10 @@ fn leak<T>(value: T) -> NonNull<c_void> {
 /// # Safety
 ///
 /// `data` must come from [`leak`], and not be used again.
+#[cold]
+#[inline(never)]
 unsafe fn free<T>(data: NonNull<T>) {
+    fence(Ordering::Acquire);
     // SAFETY: the caller's promise.
     drop(unsafe { Box::from_raw(data.as_ptr()) })
 }

@@ -10,7 +10,7 @@ pub enum Engine {
     /// The JIT where the system allows new code, and the interpreter elsewhere.
     #[default]
     Auto,
-    /// A generated thunk for each distinct plan. It reports an error instead of falling back.
+    /// Generated code for each distinct signature. It reports an error instead of falling back.
     Jit,
     /// A list of steps for prebuilt code to follow. It needs no new executable memory for calls, or
     /// for the first 4,096 live callbacks.

@@ -17,15 +17,6 @@ pub fn with_slots<T, R>(count: usize, work: impl FnOnce(&mut [MaybeUninit<T>]) -
     }
 }
 
-/// Gives each slot the `next` item.
-#[cfg(target_arch = "aarch64")]
-#[inline(always)]
-pub fn fill<T>(slots: &mut [MaybeUninit<T>], mut next: impl FnMut() -> T) -> &[T] {
-    slots.iter_mut().for_each(|slot| _ = slot.write(next()));
-    // SAFETY: every slot was just filled.
-    unsafe { slots.assume_init_ref() }
-}
-
 #[inline(never)]
 fn with_many<T, R>(count: usize, work: impl FnOnce(&mut [MaybeUninit<T>]) -> R) -> R {
     const MANY: usize = Signature::MAX_ARGUMENTS;

@@ -2,25 +2,14 @@
 
 use super::Forwarding;
 use crate::Variant;
-use crate::dynamic::{Call, Error, Linker, Signature, Type, Value};
+use crate::dynamic::call::OneShot;
+use crate::dynamic::{Error, Linker, Signature, Value};
 use core::ffi::c_void;
 
-#[inline]
-pub unsafe fn invoke(call: &Call, target: *const c_void, values: &[Value]) -> Result<Value, Error> {
-    // SAFETY: the caller's promise.
-    unsafe { call.invoke_by_pointer(target, values) }
-}
+pub use crate::dynamic::call::invoke_by_pointer as invoke;
 
-#[inline]
-pub unsafe fn invoke_once(
-    linker: &Linker,
-    target: *const c_void,
-    values: &[Value],
-    named: Option<usize>,
-    result: &Type,
-) -> Result<Value, Error> {
-    // SAFETY: the caller's promise.
-    unsafe { linker.invoke_by_pointer(target, values, named, result) }
+pub fn invoke_once(call: OneShot) -> Result<Value, Error> {
+    call.invoke_by_pointer()
 }
 
 pub fn delivers_values(_: &Signature) -> bool {

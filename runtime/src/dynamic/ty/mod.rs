@@ -37,7 +37,7 @@ pub struct Type(Repr);
 
 /// Loaders compare and lend nodes where `emit::tagged` says that they are.
 #[derive(Clone, PartialEq, Eq, Hash)]
-#[repr(u8)]
+#[repr(usize)]
 enum Repr {
     Scalar(Scalar),
     VaList,

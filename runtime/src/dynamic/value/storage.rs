@@ -13,13 +13,8 @@ use core::ptr::{self, NonNull};
 #[repr(C, align(16))]
 pub union Place {
     inline: [MaybeUninit<u8>; INLINE],
-    heap: NonNull<u8>,
+    heap: usize,
 }
-
-// SAFETY: an aggregate owns its bytes, as a `Box` does.
-unsafe impl Send for Place {}
-// SAFETY: as above.
-unsafe impl Sync for Place {}
 
 impl Place {
     pub const ZERO: Self = Self { inline: [MaybeUninit::new(0); INLINE] };
@@ -35,7 +30,9 @@ impl Aggregate {
             let layout = heap_layout(ty, variant);
             // SAFETY: the layout's size is not zero.
             place.heap = NonNull::new(unsafe { alloc_zeroed(layout) })
-                .unwrap_or_else(|| handle_alloc_error(layout));
+                .unwrap_or_else(|| handle_alloc_error(layout))
+                .as_ptr()
+                .expose_provenance();
         }
         Self { place, ty: ManuallyDrop::new(ty.clone()), variant, is_on_heap }
     }
@@ -53,7 +50,8 @@ impl Aggregate {
     #[inline]
     fn heap(&self) -> Option<*mut u8> {
         // SAFETY: the flag says which field was written.
-        if self.is_on_heap { Some(unsafe { self.place.heap.as_ptr() }) } else { None }
+        let address = if self.is_on_heap { unsafe { self.place.heap } } else { return None };
+        Some(ptr::with_exposed_provenance_mut(address))
     }
 }
 

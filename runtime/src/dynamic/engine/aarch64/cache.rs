@@ -89,7 +89,7 @@ impl Cache {
     }
 
     /// The routine for `signature`, from `build` if there is none. Finding one takes no planning.
-    #[inline]
+    #[inline(always)]
     pub fn share<E>(
         &mut self,
         key: Key,
@@ -123,15 +123,12 @@ impl Cache {
         Shared(entry)
     }
 
-    /// # Safety
-    ///
-    /// `shared` must not be used again.
     #[inline]
-    pub unsafe fn release(&mut self, shared: &Shared, arena: &mut Arena) {
+    pub fn release(&mut self, shared: Shared, arena: &mut Arena) {
         let Usage { users, is_spare } = &shared.entry().usage;
         users.update(|users| users - 1);
         if users.get() == 0 && !is_spare.replace(true) {
-            self.keep_spare(Shared(shared.0), arena);
+            self.keep_spare(shared, arena);
         }
     }
 

@@ -12,7 +12,7 @@ use crate::emit::{EntryFn, Optional, frame};
 use crate::plan::must_keep_x18;
 use alloc::sync::Arc;
 use core::ffi::c_void;
-use core::mem::transmute;
+use core::mem::{replace, transmute};
 
 /// The ways to make one call, and what keeps them alive.
 pub struct Caller {
@@ -89,9 +89,8 @@ impl Caller {
 impl Drop for Caller {
     #[inline]
     fn drop(&mut self) {
-        if let Owner::Cache(shared) = &self.owner {
-            // SAFETY: this was one use, and it ends here.
-            with_state(|state| unsafe { state.cache.release(shared, &mut state.arena) });
+        if let Owner::Cache(shared) = replace(&mut self.owner, Owner::Nothing) {
+            with_state(|state| state.cache.release(shared, &mut state.arena));
         }
     }
 }
@@ -168,11 +167,15 @@ pub fn prepare_call(linker: &Linker, signature: &Signature) -> Result<Caller, Er
 
 #[inline(always)]
 fn prepare_bare(linker: &Linker, signature: &Signature) -> Result<Caller, Error> {
-    let share = |is_generated, state: &mut super::State| {
-        let key = Key { purpose: Purpose::Call, variant: linker.variant, is_generated };
-        state.cache.share(key, signature, || Routine::build(key, signature, &mut state.arena))
-    };
-    let shared = with_engine(linker.engine, share, no_jit)?;
+    let shared = with_engine(
+        linker.engine,
+        #[inline(always)]
+        |is_generated, state| {
+            let key = Key { purpose: Purpose::Call, variant: linker.variant, is_generated };
+            state.cache.share(key, signature, || Routine::build(key, signature, &mut state.arena))
+        },
+        no_jit,
+    )?;
     let Routine { way, checked, .. } = *shared.routine();
     let checked =
         checked.map_or(Checked::BY_POINTER, |way| Checked::new(way, signature, linker.variant));

@@ -4,6 +4,7 @@
 
 use super::routine::Way;
 use crate::Variant;
+use crate::dynamic::call::invoke_by_pointer;
 use crate::dynamic::value::Form;
 use crate::dynamic::{Call, Error, Signature, Type, Value};
 use crate::emit::{frame, tagged};
@@ -44,9 +45,9 @@ impl Checked {
     };
 
     #[inline]
-    pub fn new(way: Way, signature: &Signature, variant: Variant) -> Self {
+    pub fn new((way, form): (Way, Form), signature: &Signature, variant: Variant) -> Self {
         let (parameters, result) = (signature.parameters(), signature.result());
-        let (invoke, tag): (Invoke, _) = match Form::of(result, variant) {
+        let (invoke, tag): (Invoke, _) = match form {
             Form::Scalar(scalar) => (load_in_place, scalar as u8),
             Form::Inline => (return_aggregate, tagged::AGGREGATE),
             Form::Other => (by_pointer, 0),
@@ -73,7 +74,7 @@ unsafe extern "C-unwind" fn by_pointer(
     count: usize,
 ) -> Result<Value, Error> {
     // SAFETY: these are the arguments of `invoke`.
-    unsafe { call.invoke_by_pointer(target, core::slice::from_raw_parts(values, count)) }
+    unsafe { invoke_by_pointer(call, target, core::slice::from_raw_parts(values, count)) }
 }
 
 /// Writes the result's tag, and has the entry store its payload. Entry registers: see [`Invoke`]. It
@@ -137,7 +138,7 @@ unsafe extern "C-unwind" fn return_aggregate(
     core::arch::naked_asm!(
         framed_begin!(),
         "stp x0, x8, [x29, #16]",
-        "movi v16.2d, #0",
+        "movi v16.16b, #0",
         "stp q16, q16, [x8, #{payload}]",
         "stp q16, q16, [x8, #{payload} + 32]",
         "str xzr, [x8, #{ty} + {identity}]",

@@ -58,17 +58,21 @@ fn with_engine<T>(
     mut make: impl FnMut(bool, &mut State) -> Result<T, Failure>,
     explain: fn(OsError) -> Error,
 ) -> Result<T, Error> {
-    let mut generates =
-        engine == Engine::Jit || (engine == Engine::Auto && !JIT_REFUSED.load(Relaxed));
-    loop {
-        match with_state(|state| make(generates, state)) {
-            Ok(made) => return Ok(made),
-            Err(Failure::Signature(error)) => return Err(error),
-            Err(Failure::System(cause)) if engine == Engine::Jit => return Err(no_jit(cause)),
-            Err(Failure::System(cause)) if !generates => return Err(explain(cause)),
-            Err(Failure::System(_)) => JIT_REFUSED.store(true, Relaxed),
+    #[cold]
+    fn fall_back<T>(
+        make: &mut dyn FnMut(bool, &mut State) -> Result<T, Failure>,
+        explain: fn(OsError) -> Error,
+    ) -> Result<T, Error> {
+        JIT_REFUSED.store(true, Relaxed);
+        with_state(|state| make(false, state)).map_err(|failure| failure.into_error(explain))
+    }
+    let generates = engine == Engine::Jit || (engine == Engine::Auto && !JIT_REFUSED.load(Relaxed));
+    match with_state(|state| make(generates, state)) {
+        Ok(made) => Ok(made),
+        Err(Failure::System(_)) if generates && engine == Engine::Auto => {
+            fall_back(&mut make, explain)
         }
-        generates = false;
+        Err(failure) => Err(failure.into_error(if generates { no_jit } else { explain })),
     }
 }
 

@@ -3,8 +3,9 @@
 use super::entries::{call_entry, call_entry_of_shape};
 use super::interpreter::{IMAGES, image};
 use super::routine::{Way, checked_shape};
+use crate::dynamic::call::OneShot;
 use crate::dynamic::value::Payload;
-use crate::dynamic::{Error, Linker, Signature, Type, Value};
+use crate::dynamic::{Error, Linker, Signature, Value};
 use crate::emit::{EntryFn, Loader, Optional, frame};
 use crate::layout::Scalar;
 use crate::plan::{Classified, Location, Passing, Planner, Position, Word, Words, must_keep_x18};
@@ -59,18 +60,9 @@ fn is_bare(linker: &Linker, target: *const c_void) -> bool {
 }
 
 /// Only the commonest calls are inlined: those of [`Word`]s, with a scalar result.
-///
-/// # Safety
-///
-/// As for [`Linker::invoke`]. There must be `named` values at least.
 #[inline(always)]
-pub unsafe fn invoke_once(
-    linker: &Linker,
-    target: *const c_void,
-    values: &[Value],
-    named: Option<usize>,
-    result: &Type,
-) -> Result<Value, Error> {
+pub fn invoke_once(call: OneShot) -> Result<Value, Error> {
+    let (OneShot { linker, arguments: values, named, result, .. }, target) = (call, call.target());
     let (variant, mut image) = (linker.variant, Image::EMPTY);
     let (tables, mut planner) = (&TABLES[variant as usize], Planner::resume(variant, 0, 0, 0));
     let (first, tail, position) = match named {
@@ -83,38 +75,27 @@ pub unsafe fn invoke_once(
         && image.place_words(&mut planner, &tables.words[Position::Unnamed as usize], tail)
     {
         let ((entry, scalar), mut payload) = (tables.results[scalar as usize], Payload::uninit());
-        // SAFETY: the caller's promise.
+        // SAFETY: see `OneShot`.
         return Ok(unsafe {
             image.call(planner.next_stack, entry, target, payload.as_mut_ptr().cast());
             Value::from_payload(scalar, payload)
         });
     }
-    // SAFETY: the caller's promise.
-    unsafe { invoke_with_any(&(linker, target, values, named, result)) }
+    // A copy, so that the call goes to memory on this path alone.
+    invoke_with_any(&{ call })
 }
 
-/// What [`invoke_once`] was given. Behind a reference, it takes one register while it waits.
-type Given<'a> = (&'a Linker, *const c_void, &'a [Value], Option<usize>, &'a Type);
-
-/// For a call that must be refused, sets x18 or needs more room.
-#[cold]
+/// It hands on a call that must be refused, sets x18 or needs more room.
 #[inline(never)]
-unsafe fn decline(&(linker, target, values, named, result): &Given) -> Result<Value, Error> {
-    // SAFETY: the caller's promise.
-    unsafe { linker.invoke_by_pointer(target, values, named, result) }
-}
-
-#[inline(never)]
-unsafe fn invoke_with_any(given: &Given) -> Result<Value, Error> {
-    let (linker, target, values, named, result) = *given;
-    // SAFETY: the caller's promise.
-    let decline = || unsafe { decline(given) };
+fn invoke_with_any(call: &OneShot) -> Result<Value, Error> {
+    let (OneShot { linker, arguments: values, named, result, .. }, target) = (*call, call.target());
     let (variant, mut image) = (linker.variant, Image::EMPTY);
     let is_possible = is_bare(linker, target) && values.len() <= Signature::MAX_ARGUMENTS;
     let (Some(Ok((planner, returned))), true) =
         (result.passable(variant).map(Classified::start), is_possible)
     else {
-        return decline();
+        core::hint::cold_path();
+        return call.invoke_by_pointer();
     };
     let mut copies = [MaybeUninit::uninit(); ROOM];
     let (words, mut planner, mut copies) =
@@ -127,7 +108,8 @@ unsafe fn invoke_with_any(given: &Given) -> Result<Value, Error> {
             false => image.place_other(&mut planner, value, position, &mut copies),
         };
         if placed.is_none() {
-            return decline();
+            core::hint::cold_path();
+            return call.invoke_by_pointer();
         }
     }
     let entry = call_entry(Loader::Lowering, returned);
@@ -136,7 +118,7 @@ unsafe fn invoke_with_any(given: &Given) -> Result<Value, Error> {
         && returned.is_indirect()
         && returned.location == Location::X { first: 0, count: 1 };
     let (image, stack) = (&mut image, planner.next_stack);
-    // SAFETY: the caller's promise. The call writes the result.
+    // SAFETY: see `OneShot`. The call writes the result.
     unsafe {
         Value::produce(
             result,
@@ -213,8 +195,9 @@ impl Image {
         match (placement.passing, location) {
             (_, Location::Nowhere) => {}
             (Passing::Copy, _) => {
-                let padding = copies.as_ptr().align_offset(placement.align.max(16) as usize);
-                let copy = copies.split_off_mut(..padding.checked_add(bytes.len())?)?;
+                let padding =
+                    copies.as_ptr().addr().wrapping_neg() & ((placement.align as usize - 1) | 15);
+                let copy = copies.split_off_mut(..padding + bytes.len())?;
                 copy[padding..].copy_from_slice(bytes);
                 self.put_word(location, copy[padding..].as_mut_ptr().expose_provenance() as u64)?;
             }

@@ -15,7 +15,8 @@ const MOST_VALUES: usize = 32;
 /// A trampoline, and the routine that it leads to.
 pub struct Receiver {
     trampoline: Trampoline,
-    routine: Shared,
+    /// It is there until the drop.
+    routine: Option<Shared>,
 }
 
 impl Receiver {
@@ -25,16 +26,21 @@ impl Receiver {
     }
 
     pub fn engine(&self) -> Engine {
-        if self.routine.is_generated() { Engine::Jit } else { Engine::Interpreter }
+        if self.routine.as_ref().is_some_and(Shared::is_generated) {
+            Engine::Jit
+        } else {
+            Engine::Interpreter
+        }
     }
 }
 
 impl Drop for Receiver {
     fn drop(&mut self) {
-        // SAFETY: this was the only use of the trampoline and one of the routine, and they end here.
-        with_state(|state| unsafe {
-            state.trampolines.release(&self.trampoline);
-            state.cache.release(&self.routine, &mut state.arena);
+        let Some(routine) = self.routine.take() else { return };
+        with_state(|state| {
+            // SAFETY: this was the only use of the trampoline, and it ends here.
+            unsafe { state.trampolines.release(&self.trampoline) };
+            state.cache.release(routine, &mut state.arena);
         });
     }
 }
@@ -78,10 +84,9 @@ impl State {
             self.trampolines.take_any(entry, handler, context)
         };
         match trampoline {
-            Ok(trampoline) => Ok(Receiver { trampoline, routine }),
+            Ok(trampoline) => Ok(Receiver { trampoline, routine: Some(routine) }),
             Err(cause) => {
-                // SAFETY: it was moved here, and is not used again.
-                unsafe { self.cache.release(&routine, &mut self.arena) };
+                self.cache.release(routine, &mut self.arena);
                 Err(cause)
             }
         }

@@ -6,7 +6,7 @@ use super::entries::{call_entry, call_entry_of_shape, callback_entry, prebuilt_l
 use super::interpreter::{Step, compile_call, compile_callback};
 use crate::Variant;
 use crate::dynamic::engine::Delivery;
-use crate::dynamic::slots::{fill, with_slots};
+use crate::dynamic::value::Form;
 use crate::dynamic::{Error, Signature, Value};
 use crate::emit::{self, CallEntry, CallLoader, CallbackLoader, Leaf, Loader};
 use crate::layout::Scalar;
@@ -27,13 +27,13 @@ pub struct Way {
 pub struct Routine {
     pub way: Way,
     /// A call's way from tagged values, if its loader can test them all.
-    pub checked: Option<Way>,
+    pub checked: Option<(Way, Form)>,
     block: Option<Block>,
     _steps: Box<[Step]>,
 }
 
-/// The tags of a checked call's arguments, and the shape of its result.
-type CheckedCall<'a> = (&'a [u8], usize);
+/// The tags of a checked call's arguments, and the shape and form of its result.
+type CheckedCall<'a> = (&'a [u8], usize, Form);
 
 /// The shape of a result that becomes a value with this tag.
 pub const fn checked_shape(result: &Placement, tag: u8) -> usize {
@@ -44,6 +44,15 @@ pub const fn checked_shape(result: &Placement, tag: u8) -> usize {
 pub enum Failure {
     Signature(Error),
     System(OsError),
+}
+
+impl Failure {
+    pub fn into_error(self, explain: fn(OsError) -> Error) -> Error {
+        match self {
+            Self::Signature(error) => error,
+            Self::System(cause) => explain(cause),
+        }
+    }
 }
 
 impl From<OsError> for Failure {
@@ -60,7 +69,13 @@ impl Routine {
             Ok(with_tags(signature, key.variant, |tags| match key.purpose {
                 Purpose::Call => {
                     let returned = Value::tag_for(signature.result(), key.variant);
-                    let checked = tags.map(|tags| (tags, checked_shape(&plan.result, returned)));
+                    let checked = tags.map(|tags| {
+                        (
+                            tags,
+                            checked_shape(&plan.result, returned),
+                            Form::of(signature.result(), key.variant),
+                        )
+                    });
                     match jit {
                         Some(jit) => Self::generated_call(plan, checked, jit),
                         None => Ok(Self::interpreted_call(plan, checked)),
@@ -90,7 +105,7 @@ impl Routine {
             Vec::with_capacity((plan.arguments.len() + 2) << u8::from(checked.is_some()));
         compile_call(&CallLoader { plan, tags: None }, &mut steps);
         let checked_start = steps.len();
-        if let Some((tags, _)) = checked {
+        if let Some((tags, ..)) = checked {
             compile_call(&CallLoader { plan, tags: Some(tags) }, &mut steps);
         }
         let steps = steps.into_boxed_slice();
@@ -98,25 +113,35 @@ impl Routine {
             entry: call_entry(Loader::Steps, &plan.result) as _,
             context: steps.as_ptr().cast(),
         };
-        let checked = checked.map(|(_, shape)| Way {
-            entry: call_entry_of_shape(Loader::Steps, shape) as _,
-            context: steps[checked_start..].as_ptr().cast(),
+        let checked = checked.map(|(_, shape, form)| {
+            (
+                Way {
+                    entry: call_entry_of_shape(Loader::Steps, shape) as _,
+                    context: steps[checked_start..].as_ptr().cast(),
+                },
+                form,
+            )
         });
         Self { way, checked, block: None, _steps: steps }
     }
 
     fn generated_call(plan: Plan, checked: Option<CheckedCall>, jit: Jit) -> Result<Self, OsError> {
-        let leaves =
-            [None, checked.map(|(tags, _)| tags)].map(|tags| Leaf::Call(CallLoader { plan, tags }));
+        let leaves = [None, checked.map(|(tags, ..)| tags)]
+            .map(|tags| Leaf::Call(CallLoader { plan, tags }));
         let (block, code, last) = jit.install(&leaves[..1 + usize::from(checked.is_some())])?;
         let lowers = emit::scratch(&plan).size > 0;
         let kind = if lowers { Loader::Lowering } else { Loader::Level };
         // With nothing to do afterwards, the target returns straight to the caller.
         let needs_entry = lowers || plan.result.is_in_registers();
         let entry = if needs_entry { call_entry(kind, &plan.result) as _ } else { code };
-        let checked = checked.map(|(_, shape)| Way {
-            entry: call_entry_of_shape(kind, shape) as _,
-            context: code.wrapping_byte_add(4 * (last + CallLoader::REFUSAL)),
+        let checked = checked.map(|(_, shape, form)| {
+            (
+                Way {
+                    entry: call_entry_of_shape(kind, shape) as _,
+                    context: code.wrapping_byte_add(4 * (last + CallLoader::REFUSAL)),
+                },
+                form,
+            )
         });
         Ok(Self {
             way: Way { entry, context: code },
@@ -157,10 +182,13 @@ fn with_tags<R>(
     if !signature.has_plain_values() {
         return work(None);
     }
-    with_slots(signature.parameters().len(), |slots| {
-        let mut tags = signature.parameters().iter().map(|ty| Value::tag_for(ty, variant));
-        work(Some(fill(slots, || tags.next().unwrap_or(0))))
-    })
+    let (types, tag) = (signature.parameters(), |ty| Value::tag_for(ty, variant));
+    let mut few = [0; 32];
+    let Some(tags) = few.get_mut(..types.len()) else {
+        return work(Some(&types.iter().map(tag).collect::<Vec<_>>()));
+    };
+    tags.iter_mut().zip(types).for_each(|(slot, ty)| *slot = tag(ty));
+    work(Some(tags))
 }
 
 /// Where generated code goes, and what a profiler calls it.
