@@ -1,7 +1,7 @@
 //! Measures the cost of calls and callbacks. scripts/bench runs it.
 //!
-//! `count PLUGIN` prints executed instructions, under QEMU, and fails past a limit. `time` prints
-//! nanoseconds, for real hardware. The first runs this program again as `run INDEX ROUNDS`.
+//! `count PLUGIN` prints executed instructions, under QEMU, and fails past a limit. `cycles PLUGIN`
+//! estimates cycles, and `time` prints nanoseconds, for real hardware. The first two run this program again as `run INDEX ROUNDS`.
 #![allow(
     clippy::undocumented_unsafe_blocks,
     reason = "each call is of the function declared beside it"
@@ -16,6 +16,8 @@ mod callbacks;
 #[cfg(target_arch = "aarch64")]
 mod calls;
 #[cfg(target_arch = "aarch64")]
+mod cycles;
+#[cfg(target_arch = "aarch64")]
 mod measure;
 #[cfg(target_arch = "aarch64")]
 mod preparing;
@@ -27,6 +29,7 @@ fn main() -> ExitCode {
     let mut benches = Vec::new();
     calls::add(&mut benches);
     callbacks::add(&mut benches);
+    let calls = benches.len();
     #[cfg(target_os = "linux")]
     bridges::add(&mut benches);
     preparing::add(&mut benches);
@@ -35,6 +38,7 @@ fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let within_limits = match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["count", plugin] => measure::count(&benches, plugin) & measure::memory(),
+        ["cycles", plugin] => cycles::estimate(&benches[..calls], plugin),
         ["time"] => measure::time(&benches),
         ["run", index, rounds] => {
             (benches[index.parse::<usize>().unwrap()].run)(rounds.parse().unwrap());
@@ -42,7 +46,7 @@ fn main() -> ExitCode {
         }
         ["memory", index] => preparing::print_memory(index.parse().unwrap()),
         _ => {
-            eprintln!("usage: abi64-benches count PLUGIN | time");
+            eprintln!("usage: abi64-benches count PLUGIN | cycles PLUGIN | time");
             return ExitCode::from(2);
         }
     };

@@ -21,7 +21,7 @@ pub const COST: &str = "in all";
 const COLUMNS: [&str; 7] = ["add2", "mixed6", "cross", "spill12", "scale", "sum3", "callback"];
 
 /// The most instructions that each row may take, by column.
-const LIMITS: [(&str, &[u32]); 17] = [
+const LIMITS: [(&str, &[u32]); 18] = [
     ("static, the host's variant", &[0, 0, 0, 0, 0, 0, 0]),
     ("static, Apple", &[0, 0, 0, 9, 0, 10]),
     ("static, Microsoft", &[0, 0, 0, 0, 0, 0]),
@@ -30,6 +30,7 @@ const LIMITS: [(&str, &[u32]); 17] = [
     (CHECKED[0], &[55, 80, 110, 120, 110, 70, 65]),
     (CHECKED[1], &[100, 160, 180, 230, 180, 130, 100]),
     ("one-shot, checked", &[120, 220, 689, 414, 422, 165]),
+    ("script layer, JIT", &[260, 380, 950, 550, 910, 600, 650]),
     ("prepare and drop mixed6, interpreter", &[700]),
     ("prepare and drop, JIT, new signature", &[6000]),
     ("prepare and drop mixed6, JIT, seen before", &[400]),
@@ -41,10 +42,10 @@ const LIMITS: [(&str, &[u32]); 17] = [
     ("checked, the first of its `Signature`", &[900]),
 ];
 
-struct Figures<'a>(Vec<(&'a Bench, f64)>);
+pub struct Figures<'a>(Vec<(&'a Bench, f64)>);
 
 impl<'a> Figures<'a> {
-    fn new(benches: &'a [Bench], mut measure: impl FnMut(usize, &Bench) -> f64) -> Self {
+    pub fn new(benches: &'a [Bench], mut measure: impl FnMut(usize, &Bench) -> f64) -> Self {
         let whole = Self(
             benches
                 .iter()
@@ -65,7 +66,7 @@ impl<'a> Figures<'a> {
             .map(|&(_, figure)| figure)
     }
 
-    fn print(&self, unit: &str, decimals: usize) {
+    pub fn print_calls(&self, unit: &str, decimals: usize) {
         println!(
             "\n{:44}{}",
             format!("{unit} added"),
@@ -80,6 +81,10 @@ impl<'a> Figures<'a> {
             };
             println!("{row:44}{}", COLUMNS.map(cell).concat());
         }
+    }
+
+    fn print(&self, unit: &str, decimals: usize) {
+        self.print_calls(unit, decimals);
         println!("\n{unit} {COST}");
         for (bench, figure) in self.0.iter().filter(|(bench, _)| bench.column == COST) {
             println!("{:44}{figure:9.0}", bench.row);
