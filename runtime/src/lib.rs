@@ -77,7 +77,8 @@
 //! | none | The static path, with no `std` and no allocator. |
 //! | `alloc` | Run-time types and signatures, and the interpreter. |
 //! | `std` (default) | The JIT, and callback trampolines beyond the built-in table. |
-//! | `c-declarations` | `Declarations`, which reads types and signatures from C text. |
+//! | `c-declarations` | `Declarations`, which reads types, signatures and constants from C text. |
+//! | `script` | `abi64::script`: libraries, C objects and conversions for a scripting language. |
 //! | `preview` | `Signature::shim`, which lists the code that `#[abi64]` would emit. |
 //! | `libffi` | A `Linker` for the native convention on other architectures. |
 //! | `glam`, `half`, `mint`, `num-complex` | [`AbiType`] for those crates' types. |

@@ -12,8 +12,8 @@ pub enum Engine {
     Auto,
     /// Generated code for each distinct signature. It reports an error instead of falling back.
     Jit,
-    /// A list of steps for prebuilt code to follow. It needs no new executable memory for calls, or
-    /// for the first 4,096 live callbacks.
+    /// A list of steps for prebuilt code to follow. It needs no new executable memory, except for
+    /// more than 4,096 live callbacks on Windows and the BSDs.
     Interpreter,
 }
 

@@ -10,7 +10,7 @@ use core::ffi::CStr;
 impl VaBuffer {
     /// Reads the arguments that a standard `printf` format names, and lays them out for `variant`.
     ///
-    /// Unlike [`RawVaList::to_host`], this works between any two variants, and converts `long` and
+    /// Unlike `RawVaList::to_host`, this works between any two variants, and converts `long` and
     /// `long double`. It refuses `%n`, numbered arguments, wide text where `wchar_t` differs in size,
     /// and a `long` that does not fit.
     ///
