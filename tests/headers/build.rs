@@ -22,7 +22,9 @@ fn main() {
 
     // No allow-list, so that the C library's headers come too. The vendors' own are not here to read.
     let libraries = bindgen::builder().header("c/libraries.h");
-    add("native", "native", libraries.clone().blocklist_item("FP_.*"));
+    if cfg!(feature = "libraries") {
+        add("native", "native", libraries.clone().blocklist_item("FP_.*"));
+    }
     let libraries = libraries.allowlist_file(".*/(chipmunk|lua5.4)/.*").layout_tests(false);
 
     let mut objects = Vec::new();
@@ -30,7 +32,9 @@ fn main() {
         let variant = compiler.variant();
         let builder = bindgen_for(compiler);
         objects.extend(compile(compiler, &out));
-        add("foreign", variant, libraries.clone());
+        if cfg!(feature = "libraries") {
+            add("foreign", variant, libraries.clone());
+        }
 
         let c = builder.clone().header("c/constructs.h").derive_default(true);
         add("constructs", variant, c.clone());

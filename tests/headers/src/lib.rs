@@ -8,9 +8,11 @@
 )]
 
 // Chipmunk2D, Lua and the C library, in the host's convention.
+#[cfg(feature = "libraries")]
 include!(concat!(env!("OUT_DIR"), "/native.rs"));
 
 /// Chipmunk2D and Lua in each variant. rustc routes each function, though no such build is linked.
+#[cfg(feature = "libraries")]
 pub mod libraries {
     include!(concat!(env!("OUT_DIR"), "/foreign.rs"));
 }

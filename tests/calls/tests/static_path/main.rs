@@ -35,6 +35,7 @@ mod generics;
 mod items;
 mod modules;
 mod names;
+#[cfg(feature = "other-crates")]
 mod other_crates;
 mod pointers;
 #[cfg(target_arch = "aarch64")]

@@ -2,5 +2,6 @@
 
 mod classes;
 mod constructs;
+#[cfg(feature = "libraries")]
 mod libraries;
 mod loaded;
