@@ -272,5 +272,7 @@ fn a_walk_from_any_instruction_is_right_or_stops_cleanly() {
         total = [total[0] + steps[0], total[1] + steps[1]];
     }
     println!("{total:?} steps in the binary, and in generated code");
-    assert!(total[0] > 5000 && total[1] > 100, "{total:?}");
+    // The count in the binary includes the Rust around each call, which optimising shortens.
+    let least = if cfg!(debug_assertions) { 5000 } else { 3000 };
+    assert!(total[0] > least && total[1] > 100, "{total:?}");
 }
