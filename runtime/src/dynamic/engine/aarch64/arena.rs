@@ -35,7 +35,7 @@ impl Arena {
     }
 
     /// Makes `code` ready to run, and returns its address. Only a profiler's map formats `name`.
-    pub fn install_as(
+    pub fn install(
         &mut self,
         code: &[u32],
         name: fmt::Arguments,

@@ -93,7 +93,7 @@ pub fn prepare_bridge(
                     return Ok(Forwarding::Unpacked);
                 }
                 let name = format_args!("{caller} bridge to {callee} {signature}");
-                let (block, start) = state.arena.install_as(&encode(bridge, target), name)?;
+                let (block, start) = state.arena.install(&encode(bridge, target), name)?;
                 let address = start.wrapping_byte_add(Bridge::ADDRESSES as usize);
                 Ok(Forwarding::Generated(address, BridgeCode(Some(block))))
             };

@@ -92,5 +92,3 @@ impl State {
         }
     }
 }
-
-const _: () = assert!(trampolines::SLOT_STEPS == crate::emit::SLOT_LOADER as usize);

@@ -217,7 +217,7 @@ impl Jit<'_> {
         let Self { arena, key: Key { purpose, variant, .. }, signature } = self;
         let purpose = if purpose == Purpose::Call { "call" } else { "callback" };
         let (block, code) =
-            arena.install_as(words, format_args!("{variant} {purpose} {signature}"))?;
+            arena.install(words, format_args!("{variant} {purpose} {signature}"))?;
         Ok((block, code, last))
     }
 }

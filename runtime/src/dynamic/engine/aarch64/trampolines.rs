@@ -4,7 +4,7 @@
 //! assembled into the binary; more are mapped where the system allows it.
 
 use crate::dynamic::engine::Handler;
-use crate::emit::{self, SLOT_HANDLER};
+use crate::emit::{self, SLOT_HANDLER, SLOT_LOADER};
 use crate::os::{self, OsError, TrampolineBlock};
 use core::cell::UnsafeCell;
 use core::ffi::c_void;
@@ -23,11 +23,11 @@ const RESTING: usize = 256;
 pub struct Slot {
     entry: *const c_void,
     handler: Handler,
-    /// The interpreter's steps.
+    /// The loader, or the steps that lead to it.
     steps: *const c_void,
 }
 
-pub const SLOT_STEPS: usize = offset_of!(Slot, steps);
+const _: () = assert!(offset_of!(Slot, steps) == SLOT_LOADER as usize);
 const _: () =
     assert!(size_of::<Slot>() == 32 && offset_of!(Slot, handler) == SLOT_HANDLER as usize);
 
